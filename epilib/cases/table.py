@@ -1,0 +1,245 @@
+"""Find the table in a file, under its title and whatever its separator, and load it as text."""
+
+import csv
+import io
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import pandas as pd
+
+from epilib.cases import files
+from epilib.cases.dates import announces_dates, spell
+from epilib.cases.numbers import is_missing, is_number
+from epilib.cases.reading import ASK_SHEET, CaseFileError, Reading, listed, quoted
+from epilib.cases.words import key, meaning, names_region
+
+SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
+HEAD_ROWS = 120  # the header and the kind of each column are found from this many filled rows
+MAX_COLUMNS = 50_000
+OVERFLOW = ""  # the name of a column past the header's last, which should stay empty
+
+
+@dataclass(frozen=True)
+class Table:
+    """The cells that may matter, as text, and what each of their columns holds."""
+
+    cells: pd.DataFrame
+    header: list[str]  # every column of the file, loaded or not
+    dates: list[str]  # the columns that hold dates, or (if `across`) are named by one
+    labels: list[str]
+    numbers: list[str]
+    across: bool
+
+
+@dataclass(frozen=True)
+class Head:
+    """The top of a table: its header, its first rows, and the byte at which they start."""
+
+    separator: str
+    header: list[str]
+    rows: list[list[str]]
+    start: int
+    across: bool
+    dated: int  # how many dates were seen, to choose between separators
+
+
+def read_table(path: Path, reading: Reading) -> Table:
+    data = files.read_bytes(path)
+    if data.startswith(b"PK\x03\x04"):
+        reading.facts["format"] = "Excel workbook"
+        return _load(*_choose_sheet(files.read_sheets(data, reading), reading), reading)
+    reading.facts["format"] = "delimited text"
+    data = files.as_utf8(data, reading)
+    heads = [head for separator in SEPARATORS if (head := _find_head(data, separator))]
+    if not heads:
+        raise _no_table("The file has")
+    head = max(heads, key=lambda head: (head.dated, len(head.header)))
+    reading.facts["separator"] = SEPARATORS[head.separator]
+    return _load(data, head, reading)
+
+
+def find_column(name: str, columns: list[str]) -> str | None:
+    """The column that an option names, in any letter case."""
+    if name in columns:
+        return name
+    return next((column for column in columns if key(column) == key(name)), None)
+
+
+def _no_table(subject: str) -> CaseFileError:
+    return CaseFileError(
+        f"{subject} no table of dates and counts: it needs a column or a header row of dates "
+        "with day, month and year, such as 2020-03-31."
+    )
+
+
+def _choose_sheet(sheets: dict[str, bytes], reading: Reading) -> tuple[bytes, Head]:
+    heads = {name: head for name, text in sheets.items() if (head := _find_head(text, "\t"))}
+    if not heads:
+        raise _no_table(f"The workbook, in {listed(sheets)}, has")
+    names = [name for name in heads if reading.region and key(name) == key(reading.region)]
+    names = names or list(heads)
+    if len(names) > 1:
+        raise CaseFileError(f"The sheets {listed(names)} each hold a table: {ASK_SHEET}.")
+    reading.facts["sheet"] = names[0]
+    return sheets[names[0]], heads[names[0]]
+
+
+def _first_rows(data: bytes, separator: str) -> tuple[list[list[str]], list[int]]:
+    """The first rows that are not empty, and the byte at which each ends."""
+    stream, rows, ends = io.BytesIO(data), [], []
+    lines = (line.decode(errors="replace") for line in iter(lambda: stream.readline(1 << 22), b""))
+    try:
+        for row in islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), 10_000):
+            if len(row) > MAX_COLUMNS:
+                raise CaseFileError(f"A row has more cells than the limit of {MAX_COLUMNS:,}.")
+            if any(cells := [" ".join(cell.split()) for cell in row]):
+                rows.append(cells)
+                ends.append(stream.tell())
+            if len(rows) == HEAD_ROWS or (len(rows) > 10 and stream.tell() > 200_000):
+                break
+    except csv.Error:
+        pass  # a cell of great length: the wrong separator, or a quote that loading will report
+    return rows, ends
+
+
+def _find_head(data: bytes, separator: str) -> Head | None:
+    rows, ends = _first_rows(data, separator)
+    width = max(map(len, rows), default=0)
+    if width < 2:
+        return None
+    lengths = [len(row) for row in rows]
+    rows = [row + [""] * (width - len(row)) for row in rows]
+    dated = [{j for j, cell in enumerate(row) if spell(cell)} for row in rows]
+    down = Counter(j for columns in dated for j in columns)
+    top = max(range(len(rows)), key=lambda i: len(dated[i]))
+    lone = sum(down[j] == 1 for j in dated[top])
+    across = lone >= 2 and lone >= min(max(down.values()), 5) and top + 1 < len(rows)
+    if across:
+        header, seen = rows[top], lone
+    else:
+        # Dates that are bare numbers, such as 20200331, show only through their header.
+        for i, row in enumerate(rows[:20]):
+            for j in [j for j, name in enumerate(row) if announces_dates(name) and down[j] < 2]:
+                for below in range(i + 1, len(rows)):
+                    dated[below] |= {j} if spell(rows[below][j], row[j]) else set()
+        down = Counter(j for columns in dated for j in columns)
+        if not down:
+            return None
+        column, seen = down.most_common(1)[0]
+        top, header = _header_above(rows, dated, column)
+    length = (
+        max(lengths[top], *(j + 1 for j, name in enumerate(header) if name), 0)
+        if any(header)
+        else lengths[top + 1]
+    )
+    start = ends[top] if top >= 0 else ends[0] - len(data[: ends[0]].lstrip(b"\n"))
+    return Head(separator, _unique(header[:length]), rows[top + 1 :], start, across, seen)
+
+
+def _header_above(
+    rows: list[list[str]], dated: list[set[int]], column: int
+) -> tuple[int, list[str]]:
+    """The last row of the header over a column of dates (-1 if none), and the names in it."""
+    with_date = [i for i, columns in enumerate(dated) if column in columns]
+    in_table = [i for i in with_date if i + 1 in with_date or any(map(is_number, rows[i]))]
+    first = (in_table or with_date)[0]
+    above = [
+        i
+        for i in reversed(range(first))
+        if not dated[i] and any(cell for j, cell in enumerate(rows[i]) if j != column)
+    ]
+    named = [i for i in above if announces_dates(rows[i][column])]
+    worded = [i for i in above if not any(map(is_number, rows[i]))]
+    if not above:
+        return first - 1, [""] * len(rows[first])
+    top = (named or worded or above)[0]
+    if top + 1 in worded and not rows[top + 1][column] and _repeats(rows[top + 1]):
+        top += 1
+    if top - 1 not in above or not _repeats(rows[top]):
+        return top, rows[top]
+    # Two rows, as in 'Italy' merged over 'cases' and 'deaths'.
+    groups = pd.Series([cell or None for cell in rows[top - 1]]).ffill().fillna("")
+    return top, [f"{group} {name}".strip() for group, name in zip(groups, rows[top], strict=True)]
+
+
+def _repeats(row: list[str]) -> bool:
+    names = [name for name in row if name]
+    return len(set(names)) < len(names)
+
+
+def _unique(header: list[str]) -> list[str]:
+    """Names for all columns. Trailing spaces, which no reading heeds, tell repeated ones apart."""
+    names, seen = [], Counter[str]()
+    for number, name in enumerate(header, start=1):
+        name = name or f"column {number}"
+        names.append(name + " " * seen[name])
+        seen[name] += 1
+    return names
+
+
+def _kind(name: str, cells: list[str], head: Head, reading: Reading) -> str:
+    """Whether a column holds 'dates', 'labels' or 'numbers'."""
+    if head.across and spell(name):
+        return "dates"
+    filled = [cell for cell in cells if not is_missing(cell)]
+    words = meaning(name)
+    if not head.across and 2 * sum(bool(spell(cell, name)) for cell in filled) > len(filled):
+        return "dates"
+    if head.across or find_column(reading.region_column or "", [name]):
+        return "labels"
+    if words.is_cases and not words.has("indicator", "code"):
+        return "numbers"
+    if words.has("other") or 2 * sum(map(is_number, filled)) >= len(filled):
+        coded = words.is_place or (words.has("code", "group") and not words.has("other"))
+        return (
+            "labels" if coded and (not words.rest or words.has("code") or not filled) else "numbers"
+        )
+    return "numbers" if words.is_amount and any(map(is_number, filled)) else "labels"
+
+
+def _worth_loading(numbers: list[str], reading: Reading) -> list[str]:
+    """The columns that may hold cases. Leaving out the rest is what makes large files quick."""
+    any_cases = any(meaning(name).is_cases for name in numbers)
+    return [
+        name
+        for name in numbers
+        if meaning(name).is_cases
+        or meaning(name).is_amount
+        or not (any_cases or meaning(name).has("other"))
+        or names_region(name, reading.region or "")
+        or (reading.count_column and find_column(reading.count_column, [name]))
+    ]
+
+
+def _load(data: bytes, head: Head, reading: Reading) -> Table:
+    rows = head.rows
+    if not head.across:  # judge the columns by the rows of data, not by the notes under them
+        rows = [r for r in rows if any(map(spell, r, head.header))] or rows
+    kinds = {
+        name: _kind(name, [row[j] for row in rows], head, reading)
+        for j, name in enumerate(head.header)
+    }
+    dates, labels, numbers = (
+        [name for name in kinds if kinds[name] == kind] for kind in ("dates", "labels", "numbers")
+    )
+    numbers = _worth_loading(numbers, reading)
+    wanted = {*dates, *labels, *numbers, OVERFLOW}
+    names = {j: name for j, name in enumerate([*head.header, OVERFLOW]) if name in wanted}
+    first_line = head.separator.join(map(str, range(len(head.header) + 1))).encode() + b"\n"
+    try:
+        cells = pd.read_csv(
+            io.BytesIO(b"".join([first_line, memoryview(data)[head.start :]])),
+            sep=head.separator,
+            usecols=list(names),
+            index_col=False,
+            dtype=object,
+            na_filter=False,
+            skipinitialspace=True,
+        )
+    except pd.errors.ParserError as error:
+        cause = "a quotation mark is never closed" if "EOF" in str(error) else quoted(str(error))
+        raise CaseFileError(f"The table cannot be split into cells: {cause}.") from None
+    cells.columns = pd.Index(names.values())
+    return Table(cells, head.header, dates, labels, numbers, head.across)
