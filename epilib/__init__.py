@@ -1,0 +1,18 @@
+"""Epidemic models, case files and forecasts: the library under the compendium's notebooks."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from epilib.cases import read_cases
+    from epilib.forecasting import backtest, forecast
+
+__all__ = ["backtest", "forecast", "read_cases"]
+_HOMES = {"backtest": "forecasting", "forecast": "forecasting", "read_cases": "cases"}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that the command line and the reproductions start without these."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'epilib' has no attribute {name!r}")
+    return getattr(import_module(f"epilib.{_HOMES[name]}"), name)

@@ -1,0 +1,120 @@
+"""Compare two runs' tables and notebook outputs, within what another CPU or BLAS may change."""
+
+import csv
+import math
+import re
+from pathlib import Path
+
+from epilib.compendium import store
+
+RELATIVE, ABSOLUTE, SHARE = 1e-4, 1e-9, 0.02
+TOLERANCES = (
+    f"Numbers may differ by {RELATIVE:.2%} or by {ABSOLUTE:g}; those published rounded, by one "
+    f"unit in their last place; a grid's share, by {100 * SHARE:.0f} points. Verdicts may not."
+)
+_NUMBER = re.compile(r"(?:(?<![\w.])[-−])?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?")
+
+
+def compare_tables(old: Path, new: Path, decimals: int | None = None) -> list[str]:
+    """A line for each column that differs, with its worst row."""
+    (old_header, *old_rows), (new_header, *new_rows) = _rows(old), _rows(new)
+    if old_header != new_header:
+        return [f"the columns were {old_header}, and are now {new_header}"]
+    if len(old_rows) != len(new_rows):
+        return [f"there were {len(old_rows)} rows, and are now {len(new_rows)}"]
+    if any(len(row) != len(old_header) for row in old_rows + new_rows):
+        return ["some rows do not have one cell for each column"]
+    faults = []
+    for i, column in enumerate(old_header):
+        slack = 0 if decimals is None else 10.0**-decimals
+        slack = SHARE if column == "share" and old.name == store.CLAIMS else slack
+        gaps = [
+            (gap, a[0], a[i], b[i])
+            for a, b in zip(old_rows, new_rows, strict=True)
+            if (gap := _gap(a[i], b[i], slack))
+        ]
+        if gaps:
+            gap, row, was, now = max(gaps)
+            size = f", {100 * gap:.2g}% apart" if math.isfinite(gap) else ""
+            faults.append(
+                f"column {column!r} differs in {len(gaps)} of {len(old_rows)} rows; "
+                f"at {row} it was {was!r} and is now {now!r}{size}"
+            )
+    return faults
+
+
+def compare_notebooks(old: Path, new: Path) -> list[str]:
+    """A line for each code cell whose text output differs."""
+    before, after = _text_outputs(old), _text_outputs(new)
+    if len(before) != len(after):
+        return [f"there were {len(before)} code cells, and are now {len(after)}"]
+    faults = []
+    for number, (was, now) in enumerate(zip(before, after, strict=True), start=1):
+        if difference := compare_text(was, now):
+            faults.append(f"the output of code cell {number} {difference}")
+    return faults
+
+
+def compare_text(old: str, new: str) -> str | None:
+    """Words must be equal. Counts are exact; other numbers may move in their last place."""
+    if _NUMBER.split(old) != _NUMBER.split(new):
+        lines = zip([*old.splitlines(), ""], [*new.splitlines(), ""], strict=False)
+        pairs = ((a, b) for a, b in lines if _NUMBER.split(a) != _NUMBER.split(b))
+        was, now = next(pairs, (old, new))
+        return f"was {was[:200]!r}, and is now {now[:200]!r}"
+    for a, b in zip(_NUMBER.finditer(old), _NUMBER.finditer(new), strict=True):
+        after = old[a.end() : a.end() + 4]
+        slack = min(_last_place(a[0]), _last_place(b[0]))
+        if after == "% of":
+            slack = 100 * SHARE
+        elif slack == 1 and not after.startswith("%"):
+            slack = 0
+        if not _close(_value(a[0]), _value(b[0]), slack):
+            context = " ".join(old[max(a.start() - 40, 0) : a.start()].split())
+            return f"had {a[0]} after {context!r}, and now has {b[0]}"
+    return None
+
+
+def _gap(old: str, new: str, slack: float) -> float:
+    """0 if the cells agree; else their relative difference, which is infinite for words."""
+    if old == new:
+        return 0
+    try:
+        a, b = float(old), float(new)
+    except ValueError:
+        return math.inf if compare_text(old, new) else 0
+    if not math.isfinite(a - b):
+        return math.inf
+    return 0 if _close(a, b, slack) else abs(a - b) / max(abs(a), abs(b))
+
+
+def _close(a: float, b: float, slack: float) -> bool:
+    return math.isclose(a, b, rel_tol=RELATIVE, abs_tol=ABSOLUTE + slack)
+
+
+def _value(number: str) -> float:
+    return float(number.replace(",", "").replace("−", "-"))
+
+
+def _last_place(number: str) -> float:
+    digits, _, exponent = number.partition("e")
+    return float(f"1e{int(exponent or 0) - len(digits.partition('.')[2])}")
+
+
+def _rows(path: Path) -> list[list[str]]:
+    with open(path, encoding="utf-8", errors="replace", newline="") as file:
+        return list(csv.reader(file)) or [[]]
+
+
+def _text_outputs(notebook: Path) -> list[str]:
+    """Each code cell's text. Warnings are left out, since they depend on the machine."""
+    texts = []
+    for cell in store.read_cells(notebook):
+        if cell["cell_type"] == "code":
+            parts = []
+            for output in cell["outputs"]:
+                parts += output["text"] if output.get("name") == "stdout" else []
+                for kind, text in sorted(output.get("data", {}).items()):
+                    parts += [*text, "\n"] if kind.startswith("text/") else []
+            texts.append("".join(parts))
+    return texts

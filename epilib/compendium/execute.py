@@ -1,0 +1,132 @@
+"""Execute notebooks, each in a worker process, and strip what would differ between runs."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Generator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+import epilib
+
+_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    source: bytes
+    parameters: dict[str, Any]
+    cwd: Path
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`notebook` is the executed copy, as far as it got; `error` is None if it got to the end."""
+
+    job: Job
+    notebook: str
+    error: str | None
+    seconds: float
+
+
+def execute(
+    jobs: list[Job], at_once: int = 1, started: Callable[[Job], None] = lambda job: None
+) -> Generator[Outcome, None, None]:
+    """Yield each job's outcome as it ends. Closing the iterator kills those still running."""
+    waiting, running = list(jobs), list[_Worker]()
+    try:
+        while waiting or running:
+            while waiting and len(running) < at_once:
+                running.append(_Worker(waiting.pop(0)))
+                started(running[-1].job)
+            time.sleep(0.05)
+            for worker in [worker for worker in running if worker.process.poll() is not None]:
+                outcome = worker.outcome()
+                worker.close()
+                running.remove(worker)
+                yield outcome
+    finally:
+        for worker in running:
+            worker.close()
+
+
+def kill_children(parent: psutil.Process) -> None:
+    with suppress(psutil.NoSuchProcess):
+        for child in parent.children(recursive=True):
+            with suppress(psutil.NoSuchProcess):
+                child.kill()
+
+
+class _Worker:
+    def __init__(self, job: Job) -> None:
+        self.job, self.began = job, time.monotonic()
+        self.scratch = tempfile.TemporaryDirectory(prefix="epilib-", ignore_cleanup_errors=True)
+        self.folder = Path(self.scratch.name)
+        order = {"parameters": job.parameters, "cwd": str(job.cwd.resolve()), "runner": os.getpid()}
+        (self.folder / "job.json").write_text(json.dumps(order), encoding="utf-8")
+        (self.folder / "in.ipynb").write_bytes(job.source)
+        paths = [str(Path(epilib.__file__).parents[1]), os.environ.get("PYTHONPATH")]
+        environment = dict.fromkeys(_THREADS, "1") | {
+            "IPYTHONDIR": str(self.folder),  # none of the user's start-up files
+            "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+            "PYTHONHASHSEED": "0",
+            "PYTHONPATH": os.pathsep.join(filter(None, paths)),  # this very epilib
+        }
+        with open(self.folder / "log.txt", "wb") as log:
+            self.process = subprocess.Popen(
+                [sys.executable, "-m", "epilib.compendium.worker"],
+                cwd=self.folder,
+                env=os.environ | environment,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,  # Ctrl-C reaches the runner alone, which cleans up
+            )
+
+    def outcome(self) -> Outcome:
+        notebook, error = self._read("out.ipynb"), None
+        if self.process.returncode:
+            log = "\n".join(self._read("log.txt").splitlines()[-3:])
+            error = self._read("error.txt") or f"exit status {self.process.returncode}. {log}"
+        else:
+            notebook = _cleaned(notebook)
+        return Outcome(self.job, notebook, error, time.monotonic() - self.began)
+
+    def close(self) -> None:
+        if self.process.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                worker = psutil.Process(self.process.pid)
+                worker.suspend()  # so that it starts no kernel while we look for one
+                kill_children(worker)
+            self.process.kill()
+            self.process.wait()
+        self.scratch.cleanup()
+
+    def _read(self, name: str) -> str:
+        path = self.folder / name
+        return path.read_text(encoding="utf-8", errors="replace") if path.exists() else ""
+
+
+def _cleaned(text: str) -> str:
+    """Drop the injected cell, timings and versions, and count the cells from 1 again."""
+    notebook = json.loads(text)
+    notebook["metadata"].pop("papermill", None)
+    notebook["metadata"]["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
+    cells = notebook["cells"]
+    cells[:] = [c for c in cells if "injected-parameters" not in c["metadata"].get("tags", [])]
+    for cell in cells:
+        dropped = ("papermill", "execution")
+        cell["metadata"] = {k: v for k, v in cell["metadata"].items() if v and k not in dropped}
+    for count, cell in enumerate((c for c in cells if c["cell_type"] == "code"), start=1):
+        for part in (cell, *cell["outputs"]):
+            if "execution_count" in part:
+                part["execution_count"] = count
+    return json.dumps(notebook, indent=1, sort_keys=True, ensure_ascii=False) + "\n"

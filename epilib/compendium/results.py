@@ -1,0 +1,133 @@
+"""Where a notebook puts what it makes: figures with their numbers, tables and claims."""
+
+import ast
+import base64
+import json
+import math
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from IPython import get_ipython
+from IPython.display import display
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from epilib.compendium import style
+from epilib.compendium.claims import Claim, judge, on_the_edge
+from epilib.compendium.prose import say, show_table
+from epilib.compendium.store import MANIFEST
+
+
+class Results:
+    """The files of one notebook. Making one also sets the figure style."""
+
+    def __init__(self, notebook: str, output_dir: str) -> None:
+        refuse_unknown_parameters(getattr(get_ipython(), "user_ns", {}).get("In", []))
+        style.use()
+        self.notebook, self.folder = notebook, Path(str(output_dir))
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self._claims: dict[str, Claim] = {}
+        self._files: dict[str, dict[str, Any]] = {}
+
+    def table(
+        self, name: str, numbers: pd.DataFrame, title: str, decimals: int | None = None
+    ) -> None:
+        """Save `name.csv` to 8 digits, or to `decimals` where more would not repeat elsewhere."""
+        numbers = numbers.reset_index(drop=not any(numbers.index.names))
+        for column in numbers.select_dtypes(float) if decimals is not None else []:
+            numbers[column] = numbers[column].round(decimals) + 0.0  # no negative zero
+        path = self.folder / f"{name}.csv"
+        numbers.to_csv(path, index=False, float_format="%.8g", lineterminator="\n")
+        self.record(path.name, title, **({} if decimals is None else {"decimals": decimals}))
+
+    def figure(
+        self,
+        name: str,
+        figure: Figure,
+        numbers: pd.DataFrame,
+        *,
+        title: str,
+        alt: str,
+        decimals: int | None = None,
+    ) -> None:
+        """Title the figure, save it as PNG and PDF with the numbers it plots, and show it."""
+        figure.suptitle(title, x=0.01, ha="left")
+        style.finish(figure)
+        png = self.folder / f"{name}.png"
+        figure.savefig(png, metadata={"Software": None})
+        figure.set_layout_engine("none")  # the layout is settled: do not solve it again
+        figure.savefig(png.with_suffix(".pdf"), metadata={"CreationDate": None})
+        plt.close(figure)
+        self.record(png.name, title)
+        self.table(name, numbers, f"The numbers in {png.name}", decimals)
+        image = {"image/png": base64.b64encode(png.read_bytes()).decode(), "text/plain": alt}
+        display(image, raw=True, metadata={"image/png": {"alt": alt}})
+
+    def claim(
+        self,
+        id: str,
+        *,
+        source: str,
+        claim: str,
+        rule: str,
+        recomputed: float | None,
+        holds: ArrayLike,
+        note: str,
+        printed: object = "",
+        holds_if_corrected: bool = False,
+        valid_fits: int | None = None,
+    ) -> None:
+        """Judge a claim, show the verdict and save it. For a grid, `holds` has one entry a setting.
+
+        A `recomputed` that is not finite is saved as empty: the note should say why.
+        """
+        verdict, share = judge(holds, holds_if_corrected, valid_fits)
+        if share is not None:
+            edge = " One setting could tip the verdict." if on_the_edge(holds) else ""
+            note = f"Holds on {share:.0%} of the {np.size(holds)} settings.{edge} {note}"
+        number = float(recomputed) if recomputed is not None and math.isfinite(recomputed) else None
+        self._claims[id] = Claim(
+            id, self.notebook, source, claim, str(printed), number, rule, share, verdict, note
+        )
+        path = self.folder / "claims.csv"
+        self._claim_table().to_csv(path, index=False, float_format="%.6g", lineterminator="\n")
+        self.record(path.name, "The verdict on each claim")
+        say(
+            f'> <a id="{id}"></a>**{verdict.capitalize()}** (`{id}`, {source}): {claim}.\n>\n'
+            f"> *Rule:* {rule}. {note}"
+        )
+
+    def show_verdicts(self) -> None:
+        """Show this notebook's claims so far."""
+        table = self._claim_table()[["id", "claim", "printed", "recomputed", "verdict"]]
+        show_table(table.assign(verdict="**" + table.verdict + "**"), ",.6g")
+
+    def record(self, file: str, title: str, **details: Any) -> None:
+        """Describe a file of this notebook's folder in the manifest."""
+        self._files[file] = {"title": title, **details}
+        (self.folder / MANIFEST).write_text(json.dumps(self._files), encoding="utf-8")
+
+    def _claim_table(self) -> pd.DataFrame:
+        table = pd.DataFrame(map(asdict, self._claims.values()))
+        return table.astype({"recomputed": float, "share": float})
+
+
+def refuse_unknown_parameters(cells: list[str]) -> None:
+    """papermill only warns of a misspelt parameter. Its cell follows that of the defaults."""
+    for defaults, injected in zip(cells, cells[1:], strict=False):
+        if injected.startswith("# Parameters\n"):
+            known, given = _assigned(defaults), _assigned(injected)
+            if unknown := sorted(given - known):
+                raise ValueError(
+                    f"this notebook has no parameter {', '.join(unknown)}; "
+                    f"it has {', '.join(sorted(known))}"
+                )
+
+
+def _assigned(code: str) -> set[str]:
+    names = (node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Name))
+    return {name.id for name in names if isinstance(name.ctx, ast.Store)}

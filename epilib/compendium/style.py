@@ -1,0 +1,83 @@
+"""One look for every figure. The colours are Okabe and Ito's, which the colour-blind tell apart."""
+
+import warnings
+from typing import Any
+
+import matplotlib as mpl
+from cycler import cycler
+from matplotlib import dates, ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+PURPLE, SKY, YELLOW, INK, GREY = "#B5619A", "#56B4E9", "#D9C400", "#222222", "#9A9A9A"
+DASHES = ["-", "--", "-.", ":"]
+
+# A method keeps its colour in every notebook.
+COLOUR = {
+    "default": INK,
+    "baseline": GREY,
+    "sir": RED,
+    "delay": BLUE,
+    "exponents": GREEN,
+    "logistic": ORANGE,
+    "richards": PURPLE,
+}
+DOTS: dict[str, Any] = {"ls": "", "marker": "o", "ms": 2.8, "mew": 0, "color": "#707070"}
+BARS: dict[str, Any] = {"color": "#D0D0D0", "lw": 0, "step": "mid"}  # for `fill_between`
+MARK: dict[str, Any] = {"color": GREY, "lw": 1, "ls": ":"}  # a forecast's date, or a threshold
+
+_SETTINGS: dict[Any, Any] = {
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "axes.prop_cycle": cycler(color=[BLUE, RED, GREEN, ORANGE, PURPLE, SKY]),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10.5,
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 120,
+    "figure.figsize": (8, 4.2),
+    "figure.titlesize": 11.5,
+    "font.size": 10,
+    "grid.color": "#ECECEC",
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "lines.linewidth": 1.8,
+    "text.parse_math": False,  # a `$` in a region's name stays text
+}
+
+
+def use() -> None:
+    """Set our style, over Matplotlib's defaults and not over the user's matplotlibrc."""
+    mpl.rcdefaults()
+    mpl.rcParams.update(_SETTINGS)
+    # A name in a script that the font lacks is drawn as boxes, which says so well enough.
+    warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from font")
+
+
+def label(ax: Axes, x: Any, y: float, text: str, colour: str = INK, **options: Any) -> None:
+    """Name a line beside its point (x, y)."""
+    options = {"xytext": (5, 0), "va": "center", "fontsize": 9} | options
+    ax.annotate(text, (x, y), textcoords="offset points", color=colour, **options)
+
+
+def finish(figure: Figure) -> None:
+    """Give every axis short dates, or plain numbers with thousands separators."""
+    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
+        formatter = axis.get_major_formatter()
+        if isinstance(formatter, dates.AutoDateFormatter):
+            wide = axis.axes.get_position().width * figure.get_figwidth() > 4.5
+            locator = dates.AutoDateLocator(minticks=3, maxticks=10 if wide else 7)
+            locator.intervald[dates.DAILY] = [1, 2, 7, 14]
+            locator.intervald[dates.MONTHLY] = [1, 2, 3, 6]
+            axis.set_major_locator(locator)
+            short = dates.ConciseDateFormatter(locator)
+            short.formats[2], short.offset_formats[2] = "%d %b", "%Y"
+            axis.set_major_formatter(short)
+        elif isinstance(formatter, ticker.ScalarFormatter | ticker.LogFormatter):
+            axis.set_major_formatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))
+            axis.set_minor_formatter(ticker.NullFormatter())
+            low, high = sorted(axis.get_view_interval())
+            if axis.get_scale() == "log" and high < 300 * low:
+                axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high > 8 * low else "all"))

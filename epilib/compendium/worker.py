@@ -1,0 +1,89 @@
+"""Run one notebook through papermill, in a process of its own. See `execute` for the other side.
+
+The working folder holds `job.json` and `in.ipynb`, and receives `out.ipynb` and any `error.txt`.
+"""
+
+import json
+import os
+import sys
+import threading
+import time
+from pathlib import Path
+
+import nbformat
+import papermill
+import psutil
+from ipykernel.kernelspec import get_kernel_dict
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from traitlets import default
+
+from epilib.compendium.execute import kill_children
+
+FOLDER = Path.cwd()
+
+
+class OwnKernel(AsyncKernelManager):
+    """The kernel of this interpreter, whatever the user has registered as `python3`."""
+
+    @property
+    def kernel_spec(self) -> KernelSpec:
+        return KernelSpec(**get_kernel_dict())
+
+    @default("transport")
+    def _transport(self) -> str:
+        # Parallel runs race for TCP ports. A socket's path must be short.
+        return "ipc" if os.name == "posix" and len(os.fsencode(FOLDER)) < 90 else "tcp"
+
+    @default("ip")
+    def _address(self) -> str:
+        return str(FOLDER / "kernel") if self.transport == "ipc" else "127.0.0.1"
+
+
+def die_with(runner_pid: int) -> None:
+    """Leave no kernel behind, even if the runner is killed outright."""
+    try:
+        runner = psutil.Process(runner_pid)
+        while runner.is_running() and runner.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.2)
+    finally:
+        kill_children(psutil.Process())
+        os._exit(1)
+
+
+def describe(error: Exception) -> str:
+    """The failed cell, counted among the code cells, and its error."""
+    cause = f"{getattr(error, 'ename', type(error).__name__)}: {getattr(error, 'evalue', error)}"
+    if (FOLDER / "out.ipynb").exists():
+        cells = nbformat.read(FOLDER / "out.ipynb", as_version=4).cells
+        own = [c for c in cells if "injected-parameters" not in c.metadata.get("tags", [])]
+        for number, cell in enumerate((c for c in own if c.cell_type == "code"), start=1):
+            if cell.metadata.get("papermill", {}).get("status") in ("failed", "running"):
+                first_line = cell.source.partition("\n")[0][:60]
+                return f"code cell {number} (`{first_line}`): {cause}"
+    return cause
+
+
+def main() -> None:
+    job = json.loads(Path("job.json").read_text(encoding="utf-8"))
+    threading.Thread(target=die_with, args=[job["runner"]], daemon=True).start()
+    try:
+        papermill.execute_notebook(
+            "in.ipynb",
+            "out.ipynb",
+            parameters=job["parameters"],
+            cwd=job["cwd"],
+            kernel_name="python3",
+            language="python",
+            kernel_manager_class=OwnKernel,
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            autosave_cell_every=0,
+        )
+    except Exception as error:
+        (FOLDER / "error.txt").write_text(describe(error), encoding="utf-8")
+        sys.exit(1)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,5 @@
+"""One file a model: arrays in, arrays out, no files and no plots."""
+
+from epilib.models._checks import FitError
+
+__all__ = ["FitError"]

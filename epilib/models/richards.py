@@ -1,0 +1,86 @@
+"""The Richards curve, and the logistic curve, which is its case ξ = 1."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import leastsq
+from scipy.special import expit
+
+from epilib.models._checks import Array, FitError, daily_totals, non_negative, positive
+
+
+@dataclass(frozen=True)
+class Richards:
+    """K / (1 + C exp(−αt))^ξ, with t = 1 on the first day of the fit."""
+
+    K: float
+    C: float
+    alpha: float
+    xi: float = 1.0
+
+    def __post_init__(self) -> None:
+        positive(K=self.K, C=self.C, alpha=self.alpha, xi=self.xi)
+
+    def __call__(self, t: ArrayLike) -> Array:
+        return self.K * np.exp(-self.xi * np.log1p(self.C * np.exp(-self.alpha * np.asarray(t))))
+
+
+class RichardsFit(NamedTuple):
+    """A fitted curve, and its root mean square error over the last total."""
+
+    curve: Richards
+    misfit: float
+
+
+def fit_logistic(totals: ArrayLike, penalty: float = 1e-4) -> RichardsFit:
+    """Least squares on the totals, with ξ = 1. See `fit_richards` for the penalty."""
+    return _fit(totals, penalty, free=3)
+
+
+def fit_richards(totals: ArrayLike, penalty: float = 1e-4) -> RichardsFit:
+    """Least squares on the totals.
+
+    Before a peak the best K is often infinite, and after it the best ξ (the Gompertz curve). A
+    faint penalty on ln(K / last total) and ln ξ keeps both finite, and the fit repeatable.
+    """
+    return _fit(totals, penalty, free=4)
+
+
+def _fit(totals: ArrayLike, penalty: float, free: int) -> RichardsFit:
+    """Search the first `free` of ln K, ln α, ln(Cξ), ln ξ, with X and t scaled to end at 1."""
+    non_negative(penalty=penalty)
+    X = daily_totals(totals, days=6)
+    if X[-1] <= max(X[0], 0):
+        raise FitError("the totals do not grow")
+    N, scaled = len(X), X / X[-1]
+    t = np.arange(1, N + 1) / N
+    pull = penalty * np.sqrt(N) * np.eye(4)[[0, 3], :free]
+
+    def parts(p: Array) -> tuple[Array, Array, float, float]:
+        alpha, xi = np.exp(min(p[1], 20)), np.exp(np.clip(p[3], -30, 30)) if free == 4 else 1.0
+        z = p[2] - np.log(xi) - alpha * t
+        return np.exp(min(p[0], 50) - xi * np.logaddexp(0, z)), z, alpha, xi
+
+    def residuals(p: Array) -> Array:
+        return np.concatenate([parts(p)[0] - scaled, pull @ p])
+
+    def slopes(p: Array) -> Array:
+        F, z, alpha, xi = parts(p)
+        fall = F * xi * expit(z)
+        columns = [F, fall * alpha * t, -fall, fall - F * xi * np.logaddexp(0, z)]
+        return np.hstack([columns[:free], pull.T])
+
+    # Start from the logistic curve that passes a quarter and three quarters when the data do.
+    early, late = t[np.argmax(scaled >= 0.25)], t[np.argmax(scaled >= 0.75)]
+    steepness = np.log(9) / max(late - early, 1 / N)
+    start = [0.1, np.log(steepness), steepness * (early + late) / 2, 0][:free]
+    p, _, info, _, status = leastsq(
+        residuals, start, Dfun=slopes, col_deriv=True, full_output=True, ftol=1e-12, xtol=1e-10
+    )
+    _, _, alpha, xi = parts(p)
+    if status == 5 or max(p[0], abs(p[2]) / 10) >= 50:
+        raise FitError("the search did not settle: the totals do not look like one wave")
+    curve = Richards(*map(float, (X[-1] * np.exp(p[0]), np.exp(p[2]) / xi, alpha / N, xi)))
+    return RichardsFit(curve, float(np.sqrt(np.mean(info["fvec"][:N] ** 2))))
