@@ -34,19 +34,21 @@ def likeliest(names: list[str], reading: Reading) -> list[str]:
 
 
 def keep_cases_rows(
-    rows: pd.DataFrame, labels: list[str], reading: Reading
+    rows: pd.DataFrame, labels: list[str], stacked: bool, reading: Reading
 ) -> tuple[pd.DataFrame, str]:
-    """Where a column says what each row counts, the rows of cases, and their label."""
+    """Where a column says what each row counts, the rows of cases, and their label.
+
+    Such a column is known by its header or, if a date has several rows (`stacked`), by its cells.
+    """
     for column in labels:
-        sizes = rows[column].map(str.strip).value_counts()
-        if meaning(column).is_place or sizes.get("", 0) > len(rows) / 2 or len(sizes) > 100:
+        cells = [cell for cell in rows[column].unique() if key(cell)]
+        if meaning(column).is_place or len(cells) > 100 or rows[column].isin(cells).mean() < 0.5:
             continue
-        values = list({key(value): value for value in sizes.index[::-1] if key(value)}.values())
-        measures = [v for v in values if meaning(v).has("case", "positive", "other")]
-        sure = meaning(column).has("indicator") or (
-            len(values) > 1 and 3 * len(values) <= len(rows)
-        )
-        if not sure or 2 * len(measures) < max(len(values), 1):
+        values = list({key(cell): cell.strip() for cell in cells}.values())
+        measures = [value for value in values if meaning(value).has("case", "positive", "other")]
+        has_cases = stacked and any(meaning(value).is_cases for value in values)
+        enough = len(measures) >= len(values) / (2 if stacked else 1)
+        if not (enough and (has_cases or meaning(column).has("indicator"))):
             continue
         named = find_column(reading.count_column, values) if reading.count_column else None
         chosen = [named] if named else likeliest(values, reading)
@@ -55,7 +57,9 @@ def keep_cases_rows(
                 f"The rows count {listed(sorted(values))}, and no one of these is plainly the "
                 f"cases: {ASK_COUNT_COLUMN} as one of them."
             )
-        spellings = [cell for cell in rows[column].unique() if key(cell) == key(chosen[0])]
+        spellings = [cell for cell in cells if key(cell) == key(chosen[0])]
+        if len(values) > 1 and not stacked:
+            reading.repairs.append(f"Only the rows of {quoted(chosen[0])} were read.")
         reading.facts["measure"] = f"{chosen[0]}, in {quoted(column)}"
         return rows[rows[column].isin(spellings)], chosen[0]
     return rows, ""
@@ -80,7 +84,10 @@ def choose_column(
     unnamed = [c for c in filled if c.startswith("column ")]
     unknown = [c for c in unknown if c not in unnamed]
     chosen = exact or likeliest(filled, reading) or unknown or unnamed
-    chosen = chosen[:1] if len({tuple(rows[c]) for c in chosen}) == 1 else chosen
+    if all(rows[column].equals(rows[chosen[0]]) for column in chosen) and not set(chosen) & set(
+        unknown
+    ):
+        chosen = chosen[:1]
     if not chosen:
         raise CaseFileError(
             f"No column holds numbers of cases{' for this region' if by_rows or own else ''} "

@@ -164,7 +164,7 @@ def _order_that_fits(spelts: dict[str, Spelt], known: set[date]) -> bool:
         fitting = [way for way in near if ways[way].isdisjoint(known)] or near
         if len(fitting) == 1:
             return fitting[0]
-    elif spelts[unclear[0]].form == "." and _span(ways[True]) < _span(ways[False]):
+    elif spelts[unclear[0]].form == "." and _span(ways[True]) <= _span(ways[False]):
         return True  # by custom, where the dates themselves agree
     raise CaseFileError(
         f"Dates such as {quoted(unclear[0])} can be day first or month first: {ASK_DAYFIRST}."

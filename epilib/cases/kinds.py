@@ -27,7 +27,7 @@ def looks_cumulative(counts: np.ndarray) -> bool | None:
     steps = np.diff(counts)
     falls, lost = np.mean(steps < 0), -steps[steps < 0].sum() / counts.max()
     sunk = counts < np.maximum.accumulate(counts) / 2
-    steady = falls <= 0.1 and lost <= 0.25
+    steady = falls <= 0.1 and lost <= 0.25 and np.mean(counts <= 0) <= 0.5
     one_slip = falls <= 0.04 and sunk.mean() <= 0.04 and counts[-1] >= 0.9 * counts.max()
     if len(steps) >= STEPS_TO_TELL and (steady or one_slip):
         return True
@@ -37,7 +37,8 @@ def looks_cumulative(counts: np.ndarray) -> bool | None:
     if np.mean((steps == 0) & (counts[1:] > 0)) > 0.5:
         return None  # perhaps a small total that was corrected
     often = falls >= 0.25 and np.sum(steps < 0) >= 2 and lost >= 0.2
-    return False if often or (sunk.mean() >= 0.2 and sunk.sum() >= 2) else None
+    recovered = counts[-1] == counts.max() and steps[-STEPS_TO_TELL // 2 :].min() >= 0
+    return False if often or (sunk.mean() >= 0.2 and sunk.sum() >= 2 and not recovered) else None
 
 
 def is_cumulative(counts: pd.Series, label: str, hint: Hint, reading: Reading) -> bool:

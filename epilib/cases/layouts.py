@@ -33,9 +33,21 @@ def read_down(table: Table, path: Path, reading: Reading) -> pd.Series:
     is_data = table.cells[date_column].isin(spelts)
     region = find_region(table, is_data, reading)
     dated = region.rows[date_column].isin(spelts)
-    rows, measure = columns.keep_cases_rows(region.rows[dated], table.labels, reading)
+    rows = region.rows[dated]
+    if rows.empty:
+        raise CaseFileError("No row of the region has a date: write dates as 2020-03-31.")
+    stacked = not rows[date_column].is_unique
+    rows, measure = columns.keep_cases_rows(rows, table.labels, stacked, reading)
     by_rows = region.name is not None
     column, name = columns.choose_column(table, rows, by_rows, measure, reading)
+    if not (
+        name or reading.count_column or reading.cumulative is False or meaning(column).cumulative
+    ):
+        # A bare 'Total' beside 'Cases' is their running total if it rises by them.
+        bare = [c for c in table.numbers if meaning(c).is_amount and meaning(c).cumulative]
+        column = next(
+            (c for c in bare if _has_steps(rows, c, column, date_column, spelts, reading)), column
+        )
     _check_undated(region.rows[[date_column, column]], dated, reading)
     _check_overflow(rows, date_column)
     layout = "a row a region and date" if by_rows else "date and count"
@@ -51,6 +63,9 @@ def read_down(table: Table, path: Path, reading: Reading) -> pd.Series:
     _check_subject(label, path, reading)
 
     def hint() -> tuple[bool, str] | None:
+        for new in [c for c in table.numbers if meaning(c).cumulative is False]:
+            if _has_steps(rows, column, new, date_column, spelts, reading):
+                return True, f"since {quoted(new)} holds their steps"
         if measure:
             return None
         if by_rows:
@@ -64,8 +79,7 @@ def read_down(table: Table, path: Path, reading: Reading) -> pd.Series:
         else:
             roles = meaning(column).roles
             samples = [(rows, c) for c in table.numbers if name and meaning(c).roles == roles]
-        others = _readable(samples[:MOST_OTHERS], date_column, spelts, reading)
-        return _beside_new_cases(values, rows, table, column) or like_others(others)
+        return like_others(_readable(samples[:MOST_OTHERS], date_column, spelts, reading))
 
     totals = running_totals(values, rows[table.labels], region.parts, hint, reading)
     return totals.rename(name or region.name)
@@ -87,15 +101,19 @@ def read_across(table: Table, path: Path, reading: Reading) -> pd.Series:
     if rows.empty:
         raise CaseFileError("The region has dates but no counts: every cell is empty.")
     _check_overflow(rows, (table.labels or table.dates)[0])
-    rows = rows.loc[rows.index.repeat(len(table.dates)), table.labels].assign(
-        **{OVERFLOW: rows[table.dates].to_numpy().ravel()}
-    )
-    rows = rows.set_axis(np.resize(np.array(table.dates, dtype=object), len(rows)))
-    rows, measure = columns.keep_cases_rows(rows, table.labels, reading)
+    rows, measure = columns.keep_cases_rows(rows, table.labels, True, reading)
     if reading.count_column and key(reading.count_column) != key(measure):
         raise CaseFileError("Each column is a date: leave out count_column (--count-column).")
     reading.facts["layout"] = "a column a date"
-    values = _dated_counts(rows.index.to_series(), rows[OVERFLOW], spelts, reading)
+    dates = pd.Series(
+        pd.Categorical.from_codes(np.tile(range(len(spelts)), len(rows)), table.dates)
+    )
+    cells = pd.Series(rows[table.dates].to_numpy().ravel(), dtype=object)
+    values = _dated_counts(dates, cells, spelts, reading)
+    telling = [
+        c for c in table.labels if meaning(c).is_place or not meaning(c).has("position", "code")
+    ]
+    labels = rows[telling].reset_index(drop=True).take(np.repeat(range(len(rows)), len(spelts)))
     _check_subject(measure, path, reading)
 
     def hint() -> tuple[bool, str] | None:
@@ -108,7 +126,7 @@ def read_across(table: Table, path: Path, reading: Reading) -> pd.Series:
         custom = (True, "as Johns Hopkins has them") if hopkins else None
         return like_others(_readable(samples, "date", spelts, reading)) or custom
 
-    totals = running_totals(values.rename(measure), rows[table.labels], region.parts, hint, reading)
+    totals = running_totals(values.rename(measure), labels, region.parts, hint, reading)
     return totals.rename(region.name)
 
 
@@ -128,12 +146,17 @@ def _choose_dates(table: Table, reading: Reading) -> tuple[str, dict[str, Spelt]
         for column in names
     }
 
-    def rank(column: str) -> tuple[bool, bool, bool]:
+    def rank(column: str) -> tuple[bool, ...]:
         weeks = any(spelt.form == "ISO weeks" for spelt in spelts[column].values())
-        return len(spelts[column]) < 2, weeks, bool(meaning(column).rest)
+        return (
+            len(spelts[column]) < 2,
+            weeks,
+            bool(meaning(column).rest),
+            not meaning(column).has("date"),
+        )
 
     best = [column for column in names if rank(column) == min(map(rank, names))]
-    if not all(table.cells[column].equals(table.cells[best[0]]) for column in best):
+    if not all(np.array_equal(table.cells[column], table.cells[best[0]]) for column in best[1:]):
         raise CaseFileError(f"The columns {listed(best)} each hold dates: {ASK_DATE_COLUMN}.")
     return best[0], spelts[best[0]]
 
@@ -142,16 +165,17 @@ def _dated_counts(
     dates: pd.Series, cells: pd.Series, spelts: dict[str, Spelt], reading: Reading
 ) -> pd.Series:
     """The number in each cell, on its date; NaN where the cell is empty."""
-    days = settle(spelts, dates.unique(), reading)
-    values = numbers.parse(cells.unique(), reading)
-    for cell, value in values.items():
-        if np.isnan(value) and not numbers.is_missing(cell):
-            day = days[dates[(cells == cell).to_numpy()].iloc[0]]
+    (date_codes, spellings), (count_codes, texts) = pd.factorize(dates), pd.factorize(cells)
+    days = settle(spelts, spellings, reading)
+    index = pd.DatetimeIndex([days[cell] for cell in spellings])[date_codes]
+    values = np.array(numbers.parse(list(texts), reading))
+    for code in np.flatnonzero(np.isnan(values)):
+        if not numbers.is_missing(texts[code]):
             raise CaseFileError(
-                f"The count {quoted(cell)} on {day} is not a number: correct it or leave it empty."
+                f"The count {quoted(texts[code])} on {index[count_codes == code][0].date()} is "
+                "not a number: correct it or leave it empty."
             )
-    index = pd.DatetimeIndex(list(days.values()))[pd.Index(list(days)).get_indexer(dates)]
-    return pd.Series(cells.map(values).to_numpy(dtype=float), index=index)
+    return pd.Series(values[count_codes], index=index)
 
 
 def _check_undated(rows: pd.DataFrame, dated: pd.Series, reading: Reading) -> None:
@@ -175,7 +199,7 @@ def _check_undated(rows: pd.DataFrame, dated: pd.Series, reading: Reading) -> No
 
 def _check_overflow(rows: pd.DataFrame, column: str) -> None:
     """A row longer than the header has its cells in the wrong columns."""
-    long = rows[column][rows[OVERFLOW].map(str.strip) != ""]
+    long = rows[column][rows[OVERFLOW].isin([c for c in rows[OVERFLOW].unique() if c.strip()])]
     if len(long):
         raise CaseFileError(
             f"The row of {quoted(long.iloc[0])} has more cells than the header: "
@@ -206,14 +230,17 @@ def _readable(
                 yield counts.sort_index().to_numpy()
 
 
-def _beside_new_cases(
-    values: pd.Series, rows: pd.DataFrame, table: Table, column: str
-) -> tuple[bool, str] | None:
-    """A reason to take the counts for totals, if another column holds their steps."""
-    steps = values.sort_index().diff()[1:]
-    for other in table.numbers:
-        if meaning(other).cumulative is False and other != column and values.index.is_unique:
-            new = pd.to_numeric(rows[other], errors="coerce").set_axis(values.index)
-            if len(steps) and (steps == new[steps.index]).mean() >= 0.8:
-                return True, f"since {quoted(other)} holds their steps"
-    return None
+def _has_steps(
+    rows: pd.DataFrame,
+    total: str,
+    new: str,
+    date_column: str,
+    spelts: dict[str, Spelt],
+    reading: Reading,
+) -> bool:
+    """Whether one column rises by another from row to row, but for a few corrections."""
+    pair = list(_readable([(rows, total), (rows, new)], date_column, spelts, reading))
+    if len(pair) < 2 or total == new:
+        return False
+    steps, counts = np.diff(pair[0]), pair[1][1:]
+    return bool((counts > 0).any() and (steps == counts)[counts > 0].mean() >= 0.8)

@@ -3,7 +3,6 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
 
 from epilib.cases.reading import ASK_DECIMAL, CaseFileError, Reading, quoted
 
@@ -23,6 +22,8 @@ NUMBER = {
 
 def _bare(cell: str) -> str:
     """A cell without its spaces between thousands, its footnote mark and its padding."""
+    if cell.isascii() and cell.isdigit():
+        return cell
     cell = unicodedata.normalize("NFKC", re.sub("[¹²³⁴-⁹]", "", cell))
     text = re.sub(r"[\u200b-\u200f\ufeff]|[*†]+\s*$|\[\w+\]\s*$", "", cell).strip().lower()
     text = re.sub(r"(?<=\d)[\s'’](?=\d{3}(?!\d))", "", text)
@@ -38,9 +39,8 @@ def is_number(cell: str) -> bool:
     return len(text) < 40 and any(pattern.fullmatch(text) for pattern in NUMBER.values())
 
 
-def parse(cells: Iterable[str], reading: Reading) -> dict[str, float]:
+def parse(cells: list[str], reading: Reading) -> list[float]:
     """The value of each cell of one column; NaN where it holds no number."""
-    cells = list(dict.fromkeys(cells))
     texts = {cell: _bare(cell) for cell in cells if is_number(cell)}
     mark = reading.decimal or _decimal_mark(list(texts.values()), reading)
     values = dict.fromkeys(cells, math.nan)
@@ -51,7 +51,7 @@ def parse(cells: Iterable[str], reading: Reading) -> dict[str, float]:
                 f"correct it, or {ASK_DECIMAL}."
             )
         values[cell] = float(text.replace("," if mark == "." else ".", "").replace(",", "."))
-    return values
+    return [values[cell] for cell in cells]
 
 
 def _decimal_mark(texts: list[str], reading: Reading) -> str:

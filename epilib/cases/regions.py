@@ -40,6 +40,9 @@ def find_region(table: Table, is_data: pd.Series, reading: Reading) -> Region:
     if region is not None:
         searched = places if reading.region_column else places + others
         if matches := _matches(region, searched, names, reading):
+            for column, spellings in matches.items():
+                if not table.across:
+                    _check_misspelt(spellings[0], cells[column][is_data], reading)
             return _select(cells, matches, names, reading)
         if not any(names_region(column, region) for column in table.numbers):
             repeats = not table.across and cells[table.dates][is_data].duplicated().any()
@@ -101,17 +104,23 @@ def _place_columns(table: Table, is_data: pd.Series, reading: Reading) -> list[s
 
 def _unmerged(cells: pd.DataFrame, column: str, is_data: pd.Series) -> pd.DataFrame:
     """Fill in regions that are written only on their first row, as merged cells are."""
-    sizes = cells[column][is_data].value_counts()
+    sizes = _sizes(cells[column][is_data])
     if "" not in sizes.index or len(sizes) == 1 or sizes.drop("").max() > 1:
         return cells
     filled = cells[column].where(is_data & (cells[column] != "")).ffill().fillna("")
     return cells.assign(**{column: filled})
 
 
+def _sizes(cells: pd.Series) -> pd.Series:
+    """How many rows each value has, the most frequent first."""
+    sizes = cells.value_counts()
+    return sizes[sizes > 0]
+
+
 def _names(cells: pd.Series) -> dict[str, list[str]]:
     """The spellings of each name in a column, the most frequent first."""
     names: dict[str, list[str]] = {}
-    for cell in cells.value_counts().index:
+    for cell in _sizes(cells).index:
         names.setdefault(key(cell), []).append(cell)
     names.pop("", None)
     return names
@@ -147,7 +156,6 @@ def _select(
         raise CaseFileError(f"No row of the file is for {quoted(name)}: {ASK_REGION}.")
     reading.facts["region"] = f"{name}, in {listed(matches)}"
     column = max(matches, key=lambda c: _level(c) or 0)
-    _check_misspelt(matches[column][0], cells[column], reading)
     level, parts = _level(column), []
     for other in names:
         other_level = _level(other)
@@ -172,10 +180,10 @@ def _select(
 
 
 def _check_misspelt(name: str, cells: pd.Series, reading: Reading) -> None:
-    """A name that is nearly the region's, on a row or two, may be a slip that loses those rows."""
-    sizes = cells.value_counts()
+    """A nearly equal or empty name, on a row or two, may be a slip that loses those rows."""
+    sizes = _sizes(cells)
     rare = [
         cell for cell in sizes.index[sizes <= min(2, sizes[name] / 5)] if key(cell) != key(name)
     ]
-    if slips := difflib.get_close_matches(name, rare, cutoff=0.8):
+    if slips := difflib.get_close_matches(name, rare, cutoff=0.8) + [c for c in rare if not c]:
         reading.repairs.append(f"Rows for {listed(slips)} were not read as {quoted(name)}.")

@@ -129,12 +129,9 @@ def _find_head(data: bytes, separator: str) -> Head | None:
             return None
         column, seen = down.most_common(1)[0]
         top, header = _header_above(rows, dated, column)
-    length = (
-        max(lengths[top], *(j + 1 for j, name in enumerate(header) if name), 0)
-        if any(header)
-        else lengths[top + 1]
-    )
-    start = ends[top] if top >= 0 else ends[0] - len(data[: ends[0]].lstrip(b"\n"))
+    named = [j + 1 for j, name in enumerate(header) if name]
+    length = max(lengths[top], *named) if named else lengths[top + 1]
+    start = ends[top] if top >= 0 else 0
     return Head(separator, _unique(header[:length]), rows[top + 1 :], start, across, seen)
 
 
@@ -193,9 +190,8 @@ def _kind(name: str, cells: list[str], head: Head, reading: Reading) -> str:
         return "numbers"
     if words.has("other") or 2 * sum(map(is_number, filled)) >= len(filled):
         coded = words.is_place or (words.has("code", "group") and not words.has("other"))
-        return (
-            "labels" if coded and (not words.rest or words.has("code") or not filled) else "numbers"
-        )
+        sure = words.has("code") or not words.rest or not filled  # 'Cook County' heads counts
+        return "labels" if coded and sure else "numbers"
     return "numbers" if words.is_amount and any(map(is_number, filled)) else "labels"
 
 
@@ -227,6 +223,7 @@ def _load(data: bytes, head: Head, reading: Reading) -> Table:
     numbers = _worth_loading(numbers, reading)
     wanted = {*dates, *labels, *numbers, OVERFLOW}
     names = {j: name for j, name in enumerate([*head.header, OVERFLOW]) if name in wanted}
+    # A header one cell too long catches the rows that are, which `usecols` would cut silently.
     first_line = head.separator.join(map(str, range(len(head.header) + 1))).encode() + b"\n"
     try:
         cells = pd.read_csv(
@@ -242,4 +239,6 @@ def _load(data: bytes, head: Head, reading: Reading) -> Table:
         cause = "a quotation mark is never closed" if "EOF" in str(error) else quoted(str(error))
         raise CaseFileError(f"The table cannot be split into cells: {cause}.") from None
     cells.columns = pd.Index(names.values())
+    for name in labels if head.across else [*labels, *dates]:  # few values, on many rows
+        cells[name] = pd.Categorical.from_codes(*pd.factorize(cells[name]))
     return Table(cells, head.header, dates, labels, numbers, head.across)

@@ -25,21 +25,21 @@ def running_totals(
 ) -> pd.Series:
     """Total `counts`, which has a date and a row of `labels` for each cell and NaN if empty."""
     _check_span(counts.index.unique().sort_values(), reading)
-    labels = labels.apply(lambda cells: cells.map({cell: key(cell) for cell in cells.unique()}))
+    labels = pd.DataFrame({c: _keys(labels[c]) for c in labels}, index=range(len(labels)))
     counts, labels = _without_breakdowns(counts, labels, reading)
     dates = counts.index.unique().sort_values()
-    part = np.full(len(counts), "", dtype=object)
-    for column in parts:
-        part = part + " " + labels[column].to_numpy(dtype=object)
+    part = labels.groupby(parts, sort=False).ngroup() if parts else 0
+    names = ["|".join(row) for row in labels[parts].drop_duplicates().to_numpy()] if parts else [""]
     cells = pd.DataFrame({"date": counts.index, "part": part, "count": counts.to_numpy()})
-    cells = cells[cells["count"].notna()]
+    cells = cells.dropna()
     if cells.empty:
         raise CaseFileError("The region has dates but no counts: every cell is empty.")
     repeats = cells[cells.duplicated(["date", "part"], keep=False)]
-    groups = cells.groupby(["date", "part"])["count"]
-    if not reading.repeated and (groups.min() != groups.max()).any():
-        raise _repeated_dates(repeats, labels)
-    grid = _without_whole(groups.agg(reading.repeated or "first").unstack(), reading)
+    unequal = repeats[repeats.groupby(["date", "part"])["count"].transform("nunique") > 1]
+    if len(unequal) and not reading.repeated:
+        raise _repeated_dates(unequal, labels)
+    grid = cells.groupby(["date", "part"])["count"].agg(reading.repeated or "first").unstack()
+    grid = _without_whole(grid.rename(columns=lambda number: names[number]), reading)
     largest = grid[grid.sum().idxmax()].dropna()
     cumulative = is_cumulative(largest, str(counts.name), hint, reading)
     if len(repeats):
@@ -52,6 +52,12 @@ def running_totals(
     if grid.shape[1] > 1:
         reading.facts["region"] += f", the sum of {grid.shape[1]:,} parts in {listed(parts)}"
     return _accumulate(grid, dates, cumulative, reading)
+
+
+def _keys(cells: pd.Series) -> pd.Categorical:
+    """Labels with their spellings made one."""
+    codes, spellings = pd.factorize(cells)
+    return pd.Categorical([key(cell) for cell in spellings]).take(codes)
 
 
 def _check_span(dates: pd.DatetimeIndex, reading: Reading) -> None:
@@ -76,7 +82,7 @@ def _without_breakdowns(
     for column in labels:
         names = [name for name in labels[column].unique() if WHOLE.fullmatch(name)]
         whole = labels[column].isin(names).to_numpy()
-        if counts.index.has_duplicates and len(names) == 1 and not whole.all():
+        if len(names) == 1 and not whole.all() and counts.index.has_duplicates:
             if 2 * counts.index[whole].nunique() < counts.index.nunique():
                 continue
             counts, labels = counts[whole], labels[whole]
@@ -93,7 +99,7 @@ def _without_whole(grid: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         return grid
     # A county can bear its state's name and, by chance, have as many cases as one other county.
     names = ["", key(reading.region or "")] if grid.shape[1] > 2 else [""]
-    own = [part for part in grid if part.strip() in names]
+    own = [part for part in grid if part.strip("|") in names]
     for part in own:
         whole, rest = grid[part], grid.drop(columns=part).sum(axis=1)
         if (whole - rest).abs().sum() <= 0.05 * whole.abs().sum():
@@ -101,7 +107,7 @@ def _without_whole(grid: pd.DataFrame, reading: Reading) -> pd.DataFrame:
                 "Only the region's own rows were read, since they hold the sum of its parts."
             )
             return grid[[part]].dropna()
-    if any(not part.strip() for part in own) and reading.facts["layout"] != "a column a date":
+    if any(not part.strip("|") for part in own) and reading.facts["layout"] != "a column a date":
         reading.repairs.append(
             "The region's own rows were added to those of its parts, since they are not their sum."
         )
@@ -144,7 +150,7 @@ def _accumulate(
                 f"The total starts on {first:%Y-%m-%d}: earlier counts are empty."
             )
         return grid.sum(axis=1).reindex(inside, fill_value=0.0).cumsum()
-    placed = [part for part in grid if UNPLACED.isdisjoint(part.split())]
+    placed = [part for part in grid if UNPLACED.isdisjoint(part.split("|"))]
     carried = grid.fillna(grid[placed].ffill())
     if gaps := int((carried.notna() & grid.isna()).any(axis=1).sum()):
         reading.repairs.append(

@@ -12,8 +12,7 @@ VOCABULARY = {
         icu admissions admitted severe critical vaccin* doses rate rates ratio per percent* pct
         share proportion incidence prevalence positivity 100k 100000 million thousand capita
         smooth* avg average mean median ma rolling moving trend growth log predicted forecast
-        biweekly probable suspect* imported reinfections contacts population pop lat latitude
-        long lon longitude index
+        biweekly probable suspect* imported reinfections contacts population pop index
         смерт* умер* летальн* погиб* выздоров* вылеч* выписан* активн* болеют болеющих тест*
         госпитал* тяжел* вакцин* привит* заболеваемост* доля процент* тыс млн средн* сглаж* темп
         коэффициент* населени* завозн* подозр*
@@ -34,7 +33,7 @@ VOCABULARY = {
     "date": """date dates day time datetime timestamp дата даты день data giorno datum meldedatum
         tag jour fecha dia""",
     "week": "week wk epiweek isoweek недел* settimana woche semaine semana",
-    "calendar": "year month no nr год месяц номер",
+    "position": "year month no nr lat latitude long lon longitude год месяц номер",
     "continent": "continent континент",
     "country": "country countries nation стран* государство stato paese land staat pays pais",
     "state": """state province region territory territories prefecture canton oblast регион*
@@ -46,7 +45,7 @@ VOCABULARY = {
     "group": "age sex gender возраст* пол altersgruppe geschlecht",
     "indicator": "indicator metric variable measure target type status показатель тип",
     "filler": """of in the and by all covid covid19 19 coronavirus lab laboratory reported rep
-        name exp column end ending во за на ковид ковидом коронавирус* человек чел de di""",
+        due to name exp column end ending во за на ковид ковидом коронавирус* человек чел de di""",
 }
 PHRASES = {
     r"\bnew (york|zealand|jersey|mexico|hampshire|south|brunswick|caledonia|guinea|delhi|orleans"
@@ -109,7 +108,7 @@ class Meaning:
     def is_amount(self) -> bool:
         """Whether it is a count of nothing in particular, such as 'value' or 'total'."""
         amount = self.has("amount", "total", "cumulative", "new", "weekly")
-        return amount and not self.has("case", "positive", "other", "calendar", "code")
+        return amount and not self.has("case", "positive", "other", "position", "code")
 
     @property
     def is_place(self) -> bool:
@@ -141,5 +140,11 @@ def meaning(header: str) -> Meaning:
 
 def names_region(header: str, region: str) -> bool:
     """Whether a header is the region's name, alone or with known words: 'Cases_Guinea'."""
-    wanted = key(region)
-    return bool(wanted) and wanted in key(header) and meaning(header).rest == meaning(region).rest
+    found, wanted = meaning(header), meaning(region)
+    larger = (found.roles - wanted.roles) & {"state", "county", "position"}  # 'Mexico City'
+    return (
+        bool(key(region))
+        and key(region) in key(header)
+        and found.rest == wanted.rest
+        and not larger
+    )

@@ -89,6 +89,8 @@ SHAPES = {
     "a date of export": ("as_of,date,cases", "2021-01-01,{d},{n}"),
     "an unknown header for regions": ("date,who,cases", "{d},Here,{n}", "{d},There,1"),
     "an unnamed index": (",date,cases", "7,{d},{n}"),
+    "codes that are numbers": ("date,fips,state,cases", "{d},01,Here,{t}", "{d},2,There,1"),
+    "a city beside its state": ("date,Here City cases,Here cases", "{d},{t2},{t}"),
     "no header": ("", "{d},{n}"),
 }
 
@@ -234,6 +236,23 @@ def test_a_short_series_is_of_the_same_kind_as_the_other_regions(write):
 def test_a_column_of_steps_shows_that_its_neighbour_is_a_total(write):
     path = write("date,cases,new cases\n2020-03-01,10,2\n2020-03-02,13,3")
     assert read_cases(path).tolist() == [10, 13]
+
+
+def test_a_bare_total_is_read_only_if_it_rises_by_the_cases(write):
+    path = write("date,cases,total\n2020-03-01,5,105\n2020-03-02,2,107")
+    assert read_cases(path).tolist() == [105, 107]
+    assert read_cases(write("date,cases,total", "{d},{n},{t3}")).tolist() == TOTALS
+
+
+def test_a_remark_on_each_row_drops_no_row(write):
+    path = write("date,new,status\n2020-03-01,5,confirmed\n2020-03-02,2,provisional")
+    assert read_cases(path).tolist() == [5, 7]
+
+
+def test_totals_whose_first_cases_were_withdrawn_are_still_totals(write):
+    totals = [2, *[0] * 9, *TOTALS[:20]]
+    rows = [f"{day},{total}" for day, total in zip(DAYS, totals, strict=True)]
+    assert read_cases(write("\n".join(["date,cases", *rows]))).tolist() == totals
 
 
 def test_totals_that_fall_are_kept_as_they_are(write):
