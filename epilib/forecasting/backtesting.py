@@ -1,0 +1,127 @@
+"""Forecast from past dates, seeing nothing later, and keep what came beside each forecast."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+
+from epilib.forecasting.baseline import baseline
+from epilib.forecasting.hub import ManySeries, Model, check_weeks, model_named, named
+from epilib.forecasting.repair import History, Reports, repair
+from epilib.forecasting.scores import LEVELS, QUANTILES
+from epilib.models import FitError
+from epilib.models._checks import Array
+
+_KEYS = ["location", "reference_date", "phase", "model", "failed", "horizon", "outcome"]
+
+
+class Backtest(NamedTuple):
+    """`forecasts` has a row for each location, date, model and horizon, with its quantiles.
+
+    `skipped` has the location, date and reason of every forecast that was not made or not scored.
+    """
+
+    forecasts: pd.DataFrame
+    skipped: pd.DataFrame
+
+
+def backtest(
+    series: pd.Series | ManySeries,
+    dates: Iterable,
+    models: Iterable[str] | Mapping[str, Model] = ("default",),
+    weeks: int = 4,
+    *,
+    min_days: int = 42,
+    min_total: float = 1000,
+    min_week: float = 100,
+    n_jobs: int | None = None,
+) -> Backtest:
+    """Run the models, and always the baseline, on every series at every date.
+
+    A forecast needs `min_days` since the first case, `min_total` cases, and `min_week` in the
+    last week. A failed fit is marked `failed`, and gets the baseline's quantiles. Each series is
+    one task for joblib, so `n_jobs` or a `joblib.parallel_config` spreads them over workers.
+    """
+    check_weeks(weeks)
+    if not isinstance(models, Mapping):
+        models = {m: model_named(m) for m in ([models] if isinstance(models, str) else models)}
+    days = pd.DatetimeIndex(list(dates) if pd.api.types.is_list_like(dates) else [dates])
+    days = days.tz_localize(None).normalize().unique().sort_values()
+    if not len(days) or days.hasnans:
+        raise ValueError("dates must be one or more forecast dates, such as ['2020-04-04']")
+    task = _Task(days, {**models, "baseline": baseline}, weeks, min_days, min_total, min_week)
+    done = Parallel(n_jobs)(delayed(task.run)(*pair) for pair in named(series).items())
+    found = [forecasts for forecasts, _ in done if len(forecasts)]
+    return Backtest(
+        pd.concat(found or [done[0][0]], ignore_index=True),
+        pd.DataFrame([r for _, rows in done for r in rows], columns=["location", "date", "reason"]),
+    )
+
+
+class _Task(NamedTuple):
+    dates: pd.DatetimeIndex
+    models: Mapping[str, Model]
+    weeks: int
+    min_days: int
+    min_total: float
+    min_week: float
+
+    def run(self, location: str, cases: pd.Series) -> tuple[pd.DataFrame, list[tuple]]:
+        rows, quantiles, skipped, seen = [], [], [], set()
+        try:
+            reports, dates = Reports.of(cases), list(self.dates)
+        except ValueError as error:
+            dates, skipped = [], [(location, date, str(error)) for date in self.dates]
+        for date in dates:
+            try:
+                history, outcome = self._known(reports, (date - reports.origin).days)
+                reference = history.reports.date(history.reports.days[-1])
+                if reference in seen:
+                    raise ValueError("there is no new row since the date before")
+                made = self._forecasts(history)
+            except ValueError as error:
+                skipped.append((location, date, str(error)))
+                continue
+            seen.add(reference)
+            key = location, pd.Timestamp(reference), _phase(history)
+            for name, (failed, values) in made.items():
+                rows += [(*key, name, failed, h, came) for h, came in enumerate(outcome, start=1)]
+                quantiles.append(values)
+        numbers = pd.DataFrame(np.reshape(quantiles, (-1, len(LEVELS))), columns=QUANTILES)
+        return pd.concat([pd.DataFrame(rows, columns=_KEYS), numbers], axis=1), skipped
+
+    def _known(self, reports: Reports, day: int) -> tuple[History, Array]:
+        """The history on that day, and the weeks that followed; or why there is no forecast."""
+        known = reports.until(day)
+        if not len(known.days) or known.days[-1] <= day - 7:
+            raise ValueError("there is no row in the week up to the date")
+        day, total = known.days[-1], known.totals[-1]
+        if (
+            day - known.days[np.argmax(known.totals > 0)] < self.min_days
+            or total < self.min_total
+            or total - known.on(day - 7) < self.min_week
+        ):
+            raise ValueError("there are too few days or cases")
+        if day + 7 * self.weeks > reports.days[-1]:
+            raise ValueError("the outcome is past the end of the series")
+        outcome = np.diff(reports.on(day + 7 * np.arange(self.weeks + 1)))
+        if outcome.min() < 0:
+            raise ValueError("the outcome has a negative week")
+        return repair(known), outcome
+
+    def _forecasts(self, history: History) -> dict[str, tuple[bool, Array]]:
+        made, fallback = {}, baseline(history, self.weeks)
+        for name, model in self.models.items():
+            try:
+                made[name] = False, fallback if model is baseline else model(history, self.weeks)
+            except FitError:
+                made[name] = True, fallback
+        return made
+
+
+def _phase(history: History) -> str:
+    """By the last week against the one before, which a forecaster can know: 10% either way."""
+    week, before = history.daily[-7:].sum(), history.daily[-14:-7].sum()
+    return "rising" if week > 1.1 * before else "falling" if week < 0.9 * before else "level"
