@@ -20,7 +20,7 @@ from epilib.cases.reading import (
     quoted,
 )
 from epilib.cases.regions import find_region
-from epilib.cases.table import OVERFLOW, Table, find_column
+from epilib.cases.table import Table, find_column
 from epilib.cases.totals import running_totals
 from epilib.cases.words import key, meaning
 
@@ -49,7 +49,7 @@ def read_down(table: Table, path: Path, reading: Reading) -> pd.Series:
             (c for c in bare if _has_steps(rows, c, column, date_column, spelts, reading)), column
         )
     _check_undated(region.rows[[date_column, column]], dated, reading)
-    _check_overflow(rows, date_column)
+    table.check_splits(rows.index, column, reading)
     layout = "a row a region and date" if by_rows else "date and count"
     reading.facts["layout"] = "a column a region" if name else layout
     reading.facts["date column"] = date_column.strip()
@@ -100,7 +100,7 @@ def read_across(table: Table, path: Path, reading: Reading) -> pd.Series:
     rows = region.rows[is_data[region.rows.index]]
     if rows.empty:
         raise CaseFileError("The region has dates but no counts: every cell is empty.")
-    _check_overflow(rows, (table.labels or table.dates)[0])
+    table.check_splits(rows.index, table.dates[-1], reading)
     rows, measure = columns.keep_cases_rows(rows, table.labels, True, reading)
     if reading.count_column and key(reading.count_column) != key(measure):
         raise CaseFileError("Each column is a date: leave out count_column (--count-column).")
@@ -195,16 +195,6 @@ def _check_undated(rows: pd.DataFrame, dated: pd.Series, reading: Reading) -> No
         lost.append(count)
     if lost:
         reading.repairs.append(f"Counts with no date were left out: {listed(lost, 3)}.")
-
-
-def _check_overflow(rows: pd.DataFrame, column: str) -> None:
-    """A row longer than the header has its cells in the wrong columns."""
-    long = rows[column][rows[OVERFLOW].isin([c for c in rows[OVERFLOW].unique() if c.strip()])]
-    if len(long):
-        raise CaseFileError(
-            f"The row of {quoted(long.iloc[0])} has more cells than the header: "
-            "put quotes around any number or name that holds the separator."
-        )
 
 
 def _check_subject(label: str, path: Path, reading: Reading) -> None:

@@ -2,23 +2,25 @@
 
 import csv
 import io
+import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from epilib.cases import files
 from epilib.cases.dates import announces_dates, spell
 from epilib.cases.numbers import is_missing, is_number
-from epilib.cases.reading import ASK_SHEET, CaseFileError, Reading, listed, quoted
+from epilib.cases.reading import ASK_COUNT_COLUMN, ASK_SHEET, CaseFileError, Reading, listed, quoted
 from epilib.cases.words import key, meaning, names_region
 
 SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 HEAD_ROWS = 120  # the header and the kind of each column are found from this many filled rows
 MAX_COLUMNS = 50_000
-OVERFLOW = ""  # the name of a column past the header's last, which should stay empty
+SAME_DIGITS = bytes.maketrans(b"012345678", b"999999999")
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,55 @@ class Table:
     labels: list[str]
     numbers: list[str]
     across: bool
+    separator: str
+    text: bytes
+    ends: np.ndarray  # the byte at which each row of `text` ends, the header first
+
+    def check_splits(self, index: pd.Index, column: str, reading: Reading) -> None:
+        """Refuse rows whose cells an unquoted separator, as in 1,200, has moved to the right."""
+        lines = (self.text[self.ends[i] : self.ends[i + 1]] for i in index)
+        shapes = {(i == 0, s.translate(SAME_DIGITS)): s.decode() for i, s in enumerate(lines)}
+        rows = list(csv.reader(shapes.values(), delimiter=self.separator, skipinitialspace=True))
+        width = len(self.header)
+        for row in rows:
+            noted = meaning(self.header[-1]).has("note") and len(row) > width
+            if "".join(row[width:]).strip() or (noted and is_number(row[width - 1])):
+                raise CaseFileError(
+                    f"The row {quoted(self.separator.join(row))} has more cells than the header: "
+                    "put quotes around any number or name that holds the separator."
+                )
+        if self.separator == "," and (split := self._split_row(rows, self.header.index(column))):
+            problem = f"The row {quoted(','.join(split))} seems to have a number cut at its comma"
+            if not reading.count_column:
+                raise CaseFileError(f"{problem}: put it in quotes or, if not, {ASK_COUNT_COLUMN}.")
+            reading.repairs.append(f"{problem}: if so, put it in quotes.")
+
+    def _split_row(self, rows: list[list[str]], count: int) -> list[str] | None:
+        """A row with cells like '1' and '200', up to the count, that reaches past other rows."""
+
+        def cut(row: list[str], j: int) -> bool:
+            return bool(re.fullmatch(r" *-?\d{1,3},\d{3}(\.\d+)? *", ",".join(row[j : j + 2])))
+
+        suspects = [row for row in rows if any(cut(row, j) for j in range(count + 1))]
+        sound = [row for row in rows if not any(cut(row, j) for j in range(count + 1))]
+        shortest = min(map(len, rows)) if len(rows) > 1 else 0
+        usual = max(map(len, sound), default=max(shortest, len(self.header)))
+        if self.across:
+            return next((row for row in suspects if len(row) > max(usual, len(self.header))), None)
+        numeric = {j for row in sound for j, cell in enumerate(row) if is_number(cell)}
+        for row in suspects:
+            spilt = [
+                j for j in range(count + 1, len(row)) if is_number(row[j]) and j not in numeric
+            ]
+            words = [meaning(self.header[j]) for j in spilt]
+            if len(row) > usual or any(w.has("note") or w.rest.isdecimal() for w in words):
+                return row
+            if spilt and cut(row, count) and int(row[count]) < float(row[count + 1]):
+                own, beside = (meaning(name) for name in self.header[count : count + 2])
+                counts = beside.is_cases or beside.is_amount or beside.has("code")
+                if sound or ((own.is_cases or own.is_amount) and not counts):
+                    return row
+        return None
 
 
 @dataclass(frozen=True)
@@ -221,18 +272,19 @@ def _load(data: bytes, head: Head, reading: Reading) -> Table:
         [name for name in kinds if kinds[name] == kind] for kind in ("dates", "labels", "numbers")
     )
     numbers = _worth_loading(numbers, reading)
-    wanted = {*dates, *labels, *numbers, OVERFLOW}
-    names = {j: name for j, name in enumerate([*head.header, OVERFLOW]) if name in wanted}
-    # A header one cell too long catches the rows that are, which `usecols` would cut silently.
-    first_line = head.separator.join(map(str, range(len(head.header) + 1))).encode() + b"\n"
+    wanted = {*dates, *labels, *numbers}
+    names = {j: name for j, name in enumerate(head.header) if name in wanted}
+    first_line = head.separator.join(map(str, range(len(head.header)))).encode() + b"\n"
+    text = b"".join([first_line, memoryview(data)[head.start :], b"\n"])
     try:
         cells = pd.read_csv(
-            io.BytesIO(b"".join([first_line, memoryview(data)[head.start :]])),
+            io.BytesIO(text),
             sep=head.separator,
             usecols=list(names),
             index_col=False,
             dtype=object,
             na_filter=False,
+            skip_blank_lines=False,
             skipinitialspace=True,
         )
     except pd.errors.ParserError as error:
@@ -241,4 +293,11 @@ def _load(data: bytes, head: Head, reading: Reading) -> Table:
     cells.columns = pd.Index(names.values())
     for name in labels if head.across else [*labels, *dates]:  # few values, on many rows
         cells[name] = pd.Categorical.from_codes(*pd.factorize(cells[name]))
-    return Table(cells, head.header, dates, labels, numbers, head.across)
+    ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n")) + 1
+    if len(ends) != len(cells) + 1:  # some cells hold line breaks
+        lines = map(bytes.decode, io.BytesIO(text))
+        records = csv.reader(lines, delimiter=head.separator, skipinitialspace=True)
+        ends = ends[[records.line_num - 1 for _ in records]]
+    return Table(
+        cells, head.header, dates, labels, numbers, head.across, head.separator, text, ends
+    )

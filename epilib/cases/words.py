@@ -44,6 +44,7 @@ VOCABULARY = {
     "code": "code id uid iso iso2 iso3 fips key abbreviation код codice sigla",
     "group": "age sex gender возраст* пол altersgruppe geschlecht",
     "indicator": "indicator metric variable measure target type status показатель тип",
+    "note": "note notes comment* remark* source примечани* коммент* источник",
     "filler": """of in the and by all covid covid19 19 coronavirus lab laboratory reported rep
         due to name exp column end ending во за на ковид ковидом коронавирус* человек чел de di""",
 }

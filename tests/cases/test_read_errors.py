@@ -65,8 +65,8 @@ BAD = [
     ("date,cases / 1 March,4 / 2 March,5", "day, month and year"),
     (daily("date,new", 1, "about 5"), "'about 5' on 2020-03-02 is not a number"),
     (daily("date,new", 1, "inf"), "'inf' on 2020-03-02 is not a number"),
-    (daily("date,new", 900, "1,200"), "'2020-03-02' has more cells"),
-    ("country,2020-03-01,2020-03-02 / A,900,1,200", "'A' has more cells"),
+    (daily("date,new", 900, "1,200"), "'2020-03-02,1,200' has more cells"),
+    ("country,2020-03-01,2020-03-02 / A,900,1,200", "'A,900,1,200' has more cells"),
     (daily("date,new", 1, '"2', 3), "never closed"),
     ("date,new / 2020-02-28,1 / 2020-02-30,2 / 2020-03-01,3", "'2020-02-30'.*not a date"),
     ("country,2020-02-27,2020-02-28,2020-02-30 / A,1,2,3", "'2020-02-30'.*not a date"),
@@ -91,6 +91,48 @@ def test_a_bad_file_gets_one_line_that_names_the_cause(write, content, cause):
 def test_an_option_that_does_not_fit_is_refused_by_name(write, option, value):
     with pytest.raises(CaseFileError, match=f"pass {option}"):
         read_cases(write("date,new / 13/03/2020,1"), **{option: value})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        daily(f"date,new cases,{last}", *rows)
+        for last in ["notes", "", "deaths", "checked by"]
+        for rows in [("900", "1,200"), ("900,", "1,200"), ("900,", "1,200,"), ("1,200", "1,350")]
+    ]
+    + [
+        daily("date,new cases,notes", '900,"late,\nrevised"', "1,200"),
+        daily("date,new cases,deaths", "900,3", "1,200,"),
+        daily("date,new cases,deaths,recovered", "900,3,", "1,200,5"),
+        daily("date,tests,new cases,notes", "900,3,", "1,200,5"),
+        daily("date,rate,new cases,notes", "0,5,30,", "1,5,90,"),
+        daily("date,new cases,notes,source", "1,200,300"),
+        "country,2020-03-01,2020-03-02,2020-03-03 / A,900,1,200,",
+    ],
+)
+def test_a_number_cut_at_an_unquoted_comma_is_refused(write, text):
+    with pytest.raises(CaseFileError, match="The row .* quotes"):
+        read_cases(write(text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        daily("date,new cases,deaths", "500,120", "600,130"),
+        daily("date,new cases,deaths", "500,120,", "600,130,"),
+        daily("date,new cases,tests", "500,900", "600,1900"),
+        daily("date,new cases,notes", "500,", "600,late"),
+        daily("date,deaths,new cases,tests", ",500,", "7,600,9000"),
+    ],
+)
+def test_neighbours_that_only_look_like_one_number_are_read_apart(write, text):
+    assert read_cases(write(text)).tolist() == [500, 1100]
+
+
+def test_naming_the_count_column_settles_a_doubt_about_a_comma(write):
+    path = write(daily("date,new cases,tests", "5,", "7,200"))
+    with pytest.warns(CaseFileWarning, match="cut at its comma"):
+        assert read_cases(path, count_column="new cases").tolist() == [5, 12]
 
 
 def test_a_missing_file_and_a_folder_are_value_errors(tmp_path):
