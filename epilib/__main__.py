@@ -37,7 +37,7 @@ def _parser() -> argparse.ArgumentParser:
     add("file", nargs="?", help="CSV, TSV or .xlsx; default: the pinned Johns Hopkins data")
     add("--region", help="which region, if the file has several")
     add("--date", help="the forecast date, as 2020-04-01; default: the last day of data")
-    add("--out", type=Path, metavar="DIR", help="default: forecasts/<region>")
+    add("--out", type=Path, metavar="DIR", help="default: forecasts/<region>_<date>")
     add("--date-column", help="the header of the dates")
     add("--count-column", help="the header of the cases")
     add("--region-column", help="the header of the regions")
