@@ -110,6 +110,8 @@ def fit_delay(
 ) -> DelayFit:
     """Regress W on X over the last `window` days (None: all), for a and K, or for a alone."""
     X = daily_totals(totals)
+    if K is not None:
+        positive(K=K)
     if window is not None:
         whole(3, window=window)
         X = X[-(window + lag + (0 if implicit else 1)) :]

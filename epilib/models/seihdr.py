@@ -43,6 +43,9 @@ class SEIHDR:
         non_negative(**asdict(self))
         fraction(theta_1=self.theta_1, delta_1=self.delta_1, delta_2=self.delta_2, k=self.k)
         positive(N=self.N)
+        for group in "IH":
+            if not any(rate for way, rate in self.rates().items() if way.startswith(group)):
+                raise ValueError(f"nobody leaves {group}: give one way out of it a rate above 0")
 
     def rates(self) -> dict[str, float]:
         """The rate of each way out of I and out of H."""
