@@ -3,6 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+CHOICES: dict[str, tuple[object, ...]] = {
+    "cumulative": (True, False),
+    "dayfirst": (True, False),
+    "decimal": (".", ","),
+    "repeated": ("sum", "first", "last"),
+}
+
 
 class CaseFileError(ValueError):
     """A file cannot be read as case counts, or can be read in more than one way."""
@@ -12,58 +19,45 @@ class CaseFileWarning(UserWarning):
     """A file was read, but something in it was repaired, left out or assumed."""
 
 
-ASK_REGION = "pass region (--region)"
-ASK_DATE_COLUMN = "pass date_column (--date-column)"
-ASK_COUNT_COLUMN = "pass count_column (--count-column)"
-ASK_REGION_COLUMN = "pass region_column (--region-column)"
-ASK_CUMULATIVE = "pass cumulative=True or False (--cumulative, --no-cumulative)"
-ASK_DAYFIRST = "pass dayfirst=True or False (--dayfirst, --no-dayfirst)"
-ASK_SHEET = "pass sheet (--sheet)"
-ASK_ENCODING = "pass encoding (--encoding)"
-ASK_DECIMAL = 'pass decimal="." or "," (--decimal)'
-ASK_REPEATED = 'pass repeated="sum", "first" or "last" (--repeated)'
-
-
 @dataclass(frozen=True)
 class Reading:
     """The options of `read_cases`, and the facts and repairs that its steps add as they go."""
 
-    region: str | None = None
-    date_column: str | None = None
-    count_column: str | None = None
-    region_column: str | None = None
-    cumulative: bool | None = None
-    dayfirst: bool | None = None
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    repeated: str | None = None
+    region: str
+    date_column: str
+    count_column: str
+    region_column: str
+    sheet: str
+    encoding: str
+    cumulative: bool | None
+    dayfirst: bool | None
+    decimal: str | None
+    repeated: str | None
     facts: dict[str, str] = field(default_factory=dict)
     repairs: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        for value, allowed, ask in [
-            (self.cumulative, (True, False), ASK_CUMULATIVE),
-            (self.dayfirst, (True, False), ASK_DAYFIRST),
-            (self.decimal, (".", ","), ASK_DECIMAL),
-            (self.repeated, ("sum", "first", "last"), ASK_REPEATED),
-        ]:
-            if value is not None and value not in allowed:
-                raise CaseFileError(f"{value!r} is not one of the choices: {ask}.")
+        for option, choices in CHOICES.items():
+            if (value := getattr(self, option)) not in (None, *choices):
+                raise CaseFileError(f"{value!r} is not one of the choices: {ask(option)}.")
+
+    def warn(self, repair: str) -> None:
+        self.repairs.append(repair)
 
 
-def quoted(text: str) -> str:
-    """Text from a file, made short and printable for a message."""
-    return repr(text if len(text) <= 50 else text[:47] + "...")
+def ask(option: str) -> str:
+    """The remedy that an option offers, as a keyword and as a flag."""
+    flag, choices = option.replace("_", "-"), CHOICES.get(option, ())
+    values = "=" + " or ".join(map(repr, choices)) if choices else ""
+    return f"pass {option}{values} (--{flag}{f', --no-{flag}' if True in choices else ''})"
 
 
-def listed(texts: Iterable[str], most: int = 5) -> str:
-    """The first few texts, quoted, and how many more there are."""
-    texts = list(texts)
-    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
-    return ", ".join(quoted(text) for text in texts[:most]) + more
+def listed(texts: str | Iterable[str], most: int = 5) -> str:
+    """One or a few texts from a file, quoted and made short and printable for a message."""
+    texts = [texts] if isinstance(texts, str) else list(texts)
+    shown = [repr(text if len(text) <= 50 else text[:47] + "...") for text in texts[:most]]
+    return ", ".join(shown) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
 
 
 def counted(number: int, noun: str) -> str:
-    """'1 row' or '2 rows'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

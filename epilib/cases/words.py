@@ -48,6 +48,24 @@ VOCABULARY = {
     "filler": """of in the and by all covid covid19 19 coronavirus lab laboratory reported rep
         due to name exp column end ending во за на ковид ковидом коронавирус* человек чел de di""",
 }
+MONTH_NAMES = """january января январь januar gennaio janvier enero
+    february февраля февраль februar febbraio fevrier febrero
+    march марта март marz maerz mrz marzo mars
+    april апреля апрель aprile avril abril
+    may мая маи mai maggio mayo
+    june июня июнь juni giugno juin junio
+    july июля июль juli luglio juillet julio
+    august августа agosto aout
+    september сентября сентябрь settembre septembre septiembre
+    october октября октябрь oktober ottobre octobre octubre
+    november ноября ноябрь novembre noviembre
+    december декабря декабрь dezember dicembre decembre diciembre"""
+MONTHS = {
+    name[:length]: number
+    for number, line in enumerate(MONTH_NAMES.splitlines(), start=1)
+    for name in line.split()
+    for length in range(3, len(name) + 1)
+}
 PHRASES = {
     r"\bnew (york|zealand|jersey|mexico|hampshire|south|brunswick|caledonia|guinea|delhi|orleans"
     r"|england|haven|taipei)": r"new\1",
@@ -71,6 +89,12 @@ def plain(text: str) -> str:
 def key(text: str) -> str:
     """What two spellings of one name share: their letters and digits."""
     return re.sub(r"[\W_]+", "", plain(text))
+
+
+def find_name(name: str, names: list[str]) -> str | None:
+    """The column or label that an option names, in any letter case."""
+    alike = (other for other in names if name and key(other) == key(name))
+    return name if name and name in names else next(alike, None)
 
 
 ROLES = {plain(word): role for role, text in VOCABULARY.items() for word in text.split()}
@@ -112,9 +136,23 @@ class Meaning:
         return amount and not self.has("case", "positive", "other", "position", "code")
 
     @property
+    def is_count(self) -> bool:
+        return self.is_cases or self.is_amount
+
+    @property
+    def is_date(self) -> bool:
+        return self.has("date", "week") and not (self.is_count or self.has("other"))
+
+    @property
+    def level(self) -> int:
+        """1 for a country, 2 for a state, 3 for a county, and 0 for anything else."""
+        levels = [self.is_place and self.has(role) for role in ("country", "state", "county")]
+        return levels.index(True) + 1 if any(levels) and not self.has("continent") else 0
+
+    @property
     def is_place(self) -> bool:
         place = self.has("continent", "country", "state", "county", "place")
-        return place and not (self.is_cases or self.is_amount or self.has("other", "indicator"))
+        return place and not (self.is_count or self.has("other", "indicator"))
 
     @property
     def cumulative(self) -> bool | None:
@@ -143,9 +181,4 @@ def names_region(header: str, region: str) -> bool:
     """Whether a header is the region's name, alone or with known words: 'Cases_Guinea'."""
     found, wanted = meaning(header), meaning(region)
     larger = (found.roles - wanted.roles) & {"state", "county", "position"}  # 'Mexico City'
-    return (
-        bool(key(region))
-        and key(region) in key(header)
-        and found.rest == wanted.rest
-        and not larger
-    )
+    return bool(region) and key(region) in key(header) and found.rest == wanted.rest and not larger

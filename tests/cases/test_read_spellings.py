@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from epilib.cases import CaseFileWarning, read_cases
+from epilib.cases import CaseFileError, CaseFileWarning, read_cases
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -119,11 +119,11 @@ def test_numbers_are_read_with_any_separators(read, cells):
     assert read(["2020-03-01", "2020-03-02"], cells).tolist() == [1200, 2500]
 
 
-def test_a_stray_byte_does_not_garble_a_utf8_file(tmp_path):
+def test_a_stray_byte_in_a_utf8_file_is_refused_and_garbles_nothing(tmp_path):
     rows = "date,country,new\n2020-03-01,Réunion,1\n2020-03-02,Réunion,2\n".encode()
     (tmp_path / "cases.csv").write_bytes(rows + "2020-03-03,Réunion,4".encode("cp1252"))
-    with pytest.warns(CaseFileWarning, match="Windows-1252"):
-        assert read_cases(tmp_path / "cases.csv", "Réunion").tolist() == [1, 3, 7]
+    with pytest.raises(CaseFileError, match="not all of it: save it as UTF-8"):
+        read_cases(tmp_path / "cases.csv", "Réunion")
 
 
 def test_another_encoding_is_read_when_named(tmp_path):

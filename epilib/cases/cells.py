@@ -1,32 +1,17 @@
-"""Dates as people write them. A general parser would guess; this one keeps both readings."""
+"""Dates and numbers as people write them. Where a general parser would guess, these ask."""
 
+import math
 import re
+import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from epilib.cases.reading import ASK_DAYFIRST, CaseFileError, Reading, listed, quoted
-from epilib.cases.words import meaning, plain
+from epilib.cases.reading import CaseFileError, Reading, ask, listed
+from epilib.cases.words import MONTHS, meaning, plain
 
-MONTH_NAMES = """january января январь januar gennaio janvier enero
-    february февраля февраль februar febbraio fevrier febrero
-    march марта март marz maerz mrz marzo mars
-    april апреля апрель aprile avril abril
-    may мая маи mai maggio mayo
-    june июня июнь juni giugno juin junio
-    july июля июль juli luglio juillet julio
-    august августа agosto aout
-    september сентября сентябрь settembre septembre septiembre
-    october октября октябрь oktober ottobre octobre octubre
-    november ноября ноябрь novembre noviembre
-    december декабря декабрь dezember dicembre decembre diciembre"""
-MONTHS = {
-    name[:length]: number
-    for number, line in enumerate(MONTH_NAMES.splitlines(), start=1)
-    for name in line.split()
-    for length in range(3, len(name) + 1)
-}
 TIME = re.compile(
     r"(?:t|,? +(?:at )?)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?)? ?"
     r"(?:z|[a-z]{2,3}t|utc|msk)? ?(?:[+-]\d\d:?(?:\d\d)?)?"
@@ -40,6 +25,18 @@ NUMERIC = re.compile(r"(\d{4}|\d\d?)(\. ?|[-/ ])(\d\d?)\2(\d{4}|\d\d?)\.?")
 NAMED = re.compile(r"(\d{1,4}|[^\W\d]+)[-/., ]*(\d\d?|[^\W\d]+)[-/., ]*(?<!\d)(\d{4}|\d\d?)")
 WEEK = re.compile(r"(\d{4})[-_ ]?(w?)(\d\d?)")
 EXCEL_EPOCH = date(1899, 12, 30)
+MISSING = re.compile(
+    r"[-–—.…?:x]*|#?n[/.]?a\.?|nan|null|none|nil|nd|n\.d\.|missing|unknown|no data|not reported"
+    r"|#\w+(/0)?[!?]|#?н/?д|нет|нет ?данных|<na>|nodata|notreported"
+)
+# For each decimal mark, a number with the other mark between groups of digits.
+NUMBER = {
+    mark: re.compile(
+        rf"[-+]?(\d+|[1-9]\d{{0,2}}([{other}]\d{{2,3}})*[{other}]\d{{3}})"
+        rf"([{mark}]\d*)?(e[-+]?\d\d?)?"
+    )
+    for mark, other in [(".", ","), (",", ".")]
+}
 
 
 class Spelt(NamedTuple):
@@ -82,11 +79,9 @@ def spell(cell: str, header: str = "") -> Spelt | None:
             year, day = (a, c) if len(a) == 4 else (c, a)
             return _certain(_date(year, MONTHS[b], day), "named months")
     if (found := WEEK.fullmatch(text)) and (found[2] or meaning(header).has("week")):
-        try:
+        with suppress(ValueError):
             return _certain(date.fromisocalendar(int(found[1]), int(found[3]), 7), "ISO weeks")
-        except ValueError:
-            return None
-    if announces_dates(header):
+    if meaning(header).is_date:
         if found := re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:\.0)?", text):
             return _certain(_date(found[1], found[2], found[3]), "year first")
         if found := re.fullmatch(r"([345]\d{4})(?:[.,]\d+)?", text):
@@ -94,20 +89,13 @@ def spell(cell: str, header: str = "") -> Spelt | None:
     return None
 
 
-def announces_dates(header: str) -> bool:
-    words = meaning(header)
-    return words.has("date", "week") and not (
-        words.is_cases or words.is_amount or words.has("other")
-    )
-
-
-def settle(spelts: dict[str, Spelt], wanted: Iterable[str], reading: Reading) -> dict[str, date]:
+def parse_dates(
+    spelts: dict[str, Spelt], wanted: Iterable[str], reading: Reading
+) -> dict[str, date]:
     """The dates of the `wanted` cells; all of the file's `spelts` help to tell day from month."""
-    own = {cell: spelts[cell] for cell in wanted}
-    forms = Counter(spelt.form for spelt in own.values())
+    own, orders = {cell: spelts[cell] for cell in wanted}, []
     dates = {c: s.dayfirst for c, s in own.items() if s.dayfirst and len(s.form) > 1}
-    orders = []
-    for form, _ in forms.most_common():
+    for form, _ in Counter(spelt.form for spelt in own.values()).most_common():
         if len(form) > 1:
             orders.append(form)
             continue
@@ -116,13 +104,26 @@ def settle(spelts: dict[str, Spelt], wanted: Iterable[str], reading: Reading) ->
         if dayfirst is None:
             dayfirst = _order_that_fits(cells, set(dates.values()))
         for cell, (by_day, by_month, _) in cells.items():
-            day = (by_day or by_month) if dayfirst else (by_month or by_day)
-            assert day is not None
-            dates[cell] = day
+            if day := (by_day or by_month) if dayfirst else (by_month or by_day):
+                dates[cell] = day
         orders.append("day first" if dayfirst else "month first")
     reading.facts["date order"] = ", ".join(dict.fromkeys(orders))
-    _refuse_year_first(dates)
-    return _unswapped(dates, own, reading)
+    # '20-03-01', '20-03-02' and so on must not pass for one date a year.
+    short = [cell for cell in dates if re.match(r"\s*\d\d(\D)\d\d\1\d\d(?!\d)", cell)]
+    if len({dates[cell].year for cell in short}) > max(len({c.strip()[:2] for c in short}), 2):
+        raise CaseFileError(
+            f"{listed(short[0])} seems to begin with its year: write the year in full."
+        )
+    # A spreadsheet may have taken 01/03 for 3 January, and left 13/03 as text.
+    taken = {cell: day for cell, day in dates.items() if own[cell].form == "year first"}
+    if 0 < len(taken) < len(dates) and all((d.day <= 12) == (c in taken) for c, d in dates.items()):
+        swapped = dates | {cell: date(day.year, day.day, day.month) for cell, day in taken.items()}
+        if _span(swapped.values()) < _span(dates.values()):
+            reading.warn(
+                f"Day and month were exchanged in {listed(taken, 2)} to fit the other dates."
+            )
+            return swapped
+    return dates
 
 
 def _order_shown(spelts: dict[str, Spelt], reading: Reading) -> bool | None:
@@ -137,14 +138,14 @@ def _order_shown(spelts: dict[str, Spelt], reading: Reading) -> bool | None:
     agree, disagree = only[dayfirst], only[not dayfirst]
     order = "day first" if dayfirst else "month first"
     if disagree and not agree:
-        raise CaseFileError(f"The date {quoted(disagree[0])} cannot be {order}: {ASK_DAYFIRST}.")
+        raise CaseFileError(f"The date {listed(disagree[0])} cannot be {order}: {ask('dayfirst')}.")
     if len(disagree) > 1 or (disagree and len(agree) == 1 and reading.dayfirst is None):
         raise CaseFileError(
-            f"Some dates are day first ({quoted(only[True][0])}) and some month first "
-            f"({quoted(only[False][0])}): write them all one way."
+            f"Some dates are day first ({listed(only[True][0])}) and some month first "
+            f"({listed(only[False][0])}): write them all one way."
         )
     if disagree:
-        reading.repairs.append(f"The dates are {order}, except {quoted(disagree[0])}.")
+        reading.warn(f"The dates are {order}, except {listed(disagree[0])}.")
     return dayfirst
 
 
@@ -167,43 +168,63 @@ def _order_that_fits(spelts: dict[str, Spelt], known: set[date]) -> bool:
     elif spelts[unclear[0]].form == "." and _span(ways[True]) <= _span(ways[False]):
         return True  # by custom, where the dates themselves agree
     raise CaseFileError(
-        f"Dates such as {quoted(unclear[0])} can be day first or month first: {ASK_DAYFIRST}."
+        f"Dates such as {listed(unclear[0])} can be day first or month first: {ask('dayfirst')}."
     )
 
 
-def _span(days: Iterable[date]) -> timedelta:
-    ordered = sorted(days)
-    return ordered[-1] - ordered[0]
+def _span(days: Collection[date]) -> timedelta:
+    return max(days) - min(days)
 
 
-def _refuse_year_first(dates: dict[str, date]) -> None:
-    """'20-03-01', '20-03-02' and so on must not pass for one date a year."""
-    short = {c: day for c, day in dates.items() if re.match(r"\s*\d\d(\D)\d\d\1\d\d(?!\d)", c)}
-    starts = {cell.strip()[:2] for cell in short}
-    if len({day.year for day in short.values()}) > max(len(starts), 2):
-        raise CaseFileError(
-            f"Dates such as {listed(short, 2)} seem to begin with a two-digit year: "
-            "write the year in full."
-        )
+def _bare(cell: str) -> str:
+    """A cell without its spaces between thousands, its footnote mark and its padding."""
+    if cell.isascii() and cell.isdigit():
+        return cell
+    cell = unicodedata.normalize("NFKC", re.sub("[¹²³⁴-⁹]", "", cell))
+    text = re.sub(r"[\u200b-\u200f\ufeff]|[*†]+\s*$|\[\w+\]\s*$", "", cell).strip().lower()
+    text = re.sub(r"(?<=\d)[\s'’](?=\d{3}(?!\d))", "", text)
+    return text.lstrip("'").replace("\u2212", "-")
 
 
-def _unswapped(
-    dates: dict[str, date], spelts: dict[str, Spelt], reading: Reading
-) -> dict[str, date]:
-    """Undo a spreadsheet that took 01/03 for 3 January and left 13/03 as text."""
-    taken = {cell: day for cell, day in dates.items() if spelts[cell].form == "year first"}
-    left = [day for cell, day in dates.items() if cell not in taken]
-    if (
-        not taken
-        or not left
-        or not max(d.day for d in taken.values()) <= 12 < min(d.day for d in left)
-    ):
-        return dates
-    swapped = dates | {cell: date(day.year, day.day, day.month) for cell, day in taken.items()}
-    if _span(swapped.values()) >= _span(dates.values()):
-        return dates
-    reading.repairs.append(
-        f"Day and month were exchanged in {listed(taken, 2)} to fit the other dates: "
-        "a spreadsheet seems to have read them the wrong way round."
+def is_missing(cell: str) -> bool:
+    return bool(MISSING.fullmatch(_bare(cell)))
+
+
+def is_number(cell: str) -> bool:
+    text = _bare(cell)
+    return len(text) < 40 and any(pattern.fullmatch(text) for pattern in NUMBER.values())
+
+
+def parse_numbers(cells: list[str], reading: Reading) -> list[float]:
+    """The value of each cell of one column; NaN where it holds no number."""
+    texts = {cell: _bare(cell) for cell in cells if is_number(cell)}
+    mark = reading.decimal or _decimal_mark(list(texts.values()), reading)
+    values = dict.fromkeys(cells, math.nan)
+    for cell, text in texts.items():
+        if not NUMBER[mark].fullmatch(text):
+            raise CaseFileError(
+                f"The number {listed(cell)} does not fit the decimal mark {mark!r}: "
+                f"correct it, or {ask('decimal')}."
+            )
+        values[cell] = float(text.replace("," if mark == "." else ".", "").replace(",", "."))
+    return [values[cell] for cell in cells]
+
+
+def _decimal_mark(texts: list[str], reading: Reading) -> str:
+    fits = {mark: sum(bool(p.fullmatch(text)) for text in texts) for mark, p in NUMBER.items()}
+    marked = [text for text in texts if "." in text or "," in text]
+    if fits["."] != fits[","] or not marked:
+        return "," if fits[","] > fits["."] else "."
+    # What is left looks like 1,234 or 1.234. Cases are whole, so the mark parts thousands if
+    # smaller counts do without it, or if the file's separator goes with that custom.
+    thousands = "," if "," in marked[0] else "."
+    smaller = [text for text in texts if text.isdecimal() and int(text) > 0]
+    custom = "." if reading.facts.get("separator") == "semicolon" else ","
+    if all(thousands in text for text in marked) and all(int(text) < 1000 for text in smaller):
+        padded = all(text.endswith("000") for text in marked)
+        if smaller or (thousands == custom and not padded):
+            return "." if thousands == "," else ","
+    raise CaseFileError(
+        f"In numbers such as {listed(marked[0])} the {thousands!r} can part thousands or "
+        f"decimals: {ask('decimal')}."
     )
-    return swapped
