@@ -1,13 +1,12 @@
-"""Where a series stands in its current wave, judged without hindsight, and the wave's final size."""
+"""Where a series stands in its current wave, without hindsight, and the wave's final size."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from epilib.forecasting.papers import wave_start
+from epilib.forecasting.papers import LONGEST_WAVE, METHODS, wave_start
 from epilib.forecasting.repair import History
-from epilib.models.regularised import fit_exponents
 from epilib.models.smoother import smooth
 
 STAGES = (
@@ -30,20 +29,13 @@ class Outlook:
 
     @property
     def settled(self) -> bool:
-        """Only in the last stage does notebook 06 find that the peak and final size can be known."""
+        """Only in the last stage does notebook 06 find that peak and final size can be known."""
         return self.stage == STAGES[-1]
 
     def final_size(self) -> float:
-        """The series' total when this wave is over: the reported total, and what is still to come.
-
-        That rest is from the regularised curve of three exponents. Raises `FitError` without a fit.
-        """
-        start = (self.start - self.history.reports.origin).days
-        X = smooth(self.history.totals)[start:]
-        X = X - X[0] if start else X
-        X = X[X >= X[-1] / 100]
-        curve = fit_exponents(X, n=3).curve
-        return float(self.history.reports.totals[-1] + curve.M - curve(len(X)))
+        """The reported total, plus the next half year of the `exponents` model. It may not fit."""
+        to_come = METHODS["exponents"](smooth(self.history.totals), LONGEST_WAVE)
+        return float(self.history.reports.totals[-1] + to_come.sum())
 
 
 def outlook(history: History) -> Outlook:
