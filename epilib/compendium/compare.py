@@ -12,7 +12,11 @@ TOLERANCES = (
     f"Numbers may differ by {RELATIVE:.2%} or by {ABSOLUTE:g}; those published rounded, by one "
     f"unit in their last place; a grid's share, by {100 * SHARE:.0f} points. Verdicts may not."
 )
-_NUMBER = re.compile(r"(?:(?<![\w.])[-−])?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?")
+_NUMBER = re.compile(r"(?:(?<![\w.])[-−+])?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?")
+# What follows a share of settings or fits, as in `85% of the 40 settings`.
+_AFTER_SHARE = re.compile(r"% of (?:them|the grid|the settings|(?:the )?\d)")
+# This comes and goes in a claim's note as its share moves by one setting.
+_EDGE = " One setting could tip the verdict."
 
 
 def compare_tables(old: Path, new: Path, decimals: int | None = None) -> list[str]:
@@ -35,7 +39,7 @@ def compare_tables(old: Path, new: Path, decimals: int | None = None) -> list[st
         ]
         if gaps:
             gap, row, was, now = max(gaps)
-            size = f", {100 * gap:.2g}% apart" if math.isfinite(gap) else ""
+            size = f", {100 * gap:.3g}% apart" if math.isfinite(gap) else ""
             faults.append(
                 f"column {column!r} differs in {len(gaps)} of {len(old_rows)} rows; "
                 f"at {row} it was {was!r} and is now {now!r}{size}"
@@ -56,18 +60,18 @@ def compare_notebooks(old: Path, new: Path) -> list[str]:
 
 
 def compare_text(old: str, new: str) -> str | None:
-    """Words must be equal. Counts are exact; other numbers may move in their last place."""
+    """Words must be equal. Numbers may move by RELATIVE, and all but counts in their last place."""
+    old, new = old.replace(_EDGE, ""), new.replace(_EDGE, "")
     if _NUMBER.split(old) != _NUMBER.split(new):
         lines = zip([*old.splitlines(), ""], [*new.splitlines(), ""], strict=False)
         pairs = ((a, b) for a, b in lines if _NUMBER.split(a) != _NUMBER.split(b))
         was, now = next(pairs, (old, new))
         return f"was {was[:200]!r}, and is now {now[:200]!r}"
     for a, b in zip(_NUMBER.finditer(old), _NUMBER.finditer(new), strict=True):
-        after = old[a.end() : a.end() + 4]
         slack = min(_last_place(a[0]), _last_place(b[0]))
-        if after == "% of":
+        if _AFTER_SHARE.match(old, a.end()):
             slack = 100 * SHARE
-        elif slack == 1 and not after.startswith("%"):
+        elif slack == 1 and not old.startswith("%", a.end()):
             slack = 0
         if not _close(_value(a[0]), _value(b[0]), slack):
             context = " ".join(old[max(a.start() - 40, 0) : a.start()].split())
@@ -111,7 +115,7 @@ def _text_outputs(notebook: Path) -> list[str]:
     texts = []
     for cell in store.read_cells(notebook):
         if cell["cell_type"] == "code":
-            parts = []
+            parts: list[str] = []
             for output in cell["outputs"]:
                 parts += output["text"] if output.get("name") == "stdout" else []
                 for kind, text in sorted(output.get("data", {}).items()):

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Generator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -126,7 +127,20 @@ def _cleaned(text: str) -> str:
         dropped = ("papermill", "execution")
         cell["metadata"] = {k: v for k, v in cell["metadata"].items() if v and k not in dropped}
     for count, cell in enumerate((c for c in cells if c["cell_type"] == "code"), start=1):
+        cell["outputs"] = _joined(cell["outputs"])
         for part in (cell, *cell["outputs"]):
             if "execution_count" in part:
                 part["execution_count"] = count
     return json.dumps(notebook, indent=1, sort_keys=True, ensure_ascii=False) + "\n"
+
+
+def _joined(outputs: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A kernel sends printed text in pieces, cut wherever its timer fell: put them together."""
+    joined: list[dict[str, Any]] = []
+    for stream, group in groupby(outputs, key=lambda output: output.get("name")):
+        pieces = list(group)
+        if stream:
+            text = "".join(line for piece in pieces for line in piece["text"])
+            pieces = [pieces[0] | {"text": text.splitlines(keepends=True)}]
+        joined += pieces
+    return joined

@@ -46,6 +46,7 @@ def run(root: Path, data: Path, only: str | None = None, log: Log = print) -> No
     # Later notebooks tend to take longer, so starting them first keeps the cores busy.
     first = [name for name in reversed(chosen) if name not in last]
     figures, failed, total, done, written = root / "figures", [], len(first + last), 0, 0
+    store.enrol(figures, everything)
 
     with tempfile.TemporaryDirectory(prefix=".staging-", dir=root) as folder:
         staging = Path(folder).resolve()
@@ -68,9 +69,7 @@ def run(root: Path, data: Path, only: str | None = None, log: Log = print) -> No
                 skipped = [f"{name} was not run." for name in last if batch is first]
                 closing_line = "What failed is as it was before, with its figures."
                 raise CompendiumError("\n".join([*failed, *skipped, closing_line]))
-            for manifest in figures.glob(f"[0-9][0-9]_*/{store.MANIFEST}"):
-                if manifest.parent.name not in everything:
-                    store.retire(manifest.parent)
+            store.retire(figures, everything)
     log(
         f"Wrote {total} executed notebooks to {root / 'notebooks'} and {written} files "
         f"to {figures} in {time.monotonic() - began:.0f} s."

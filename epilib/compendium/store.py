@@ -11,7 +11,7 @@ from typing import Any
 
 from epilib.compendium import CompendiumError
 
-MANIFEST = "manifest.json"  # the files of a folder that a run made, and so may remove
+MANIFEST = "manifest.json"  # what a run made in a folder, and so may remove
 CLAIMS = "claims.csv"
 
 
@@ -69,24 +69,40 @@ def publish(staged: Path, folder: Path) -> int:
         (staged / name).replace(folder / name)
     for name in earlier.keys() - made.keys():
         (folder / name).unlink(missing_ok=True)
-    write_text(folder / MANIFEST, json.dumps(made, indent=1, ensure_ascii=False) + "\n")
+    _write_manifest(folder, made)
     return len(made)
 
 
-def retire(folder: Path) -> None:
-    """Remove what a notebook that no longer exists once made, and nothing else."""
-    for name in [*read_manifest(folder), MANIFEST]:
-        (folder / name).unlink(missing_ok=True)
-    with suppress(OSError):  # the user's own files keep the folder
-        folder.rmdir()
+def enrol(figures: Path, notebooks: list[str]) -> None:
+    """Record the folders that runs fill, to tell them later from a user's copy of one."""
+    figures.mkdir(exist_ok=True)
+    _write_manifest(figures, {name: {} for name in sorted({*read_manifest(figures), *notebooks})})
+
+
+def retire(figures: Path, notebooks: list[str]) -> None:
+    """Remove what notebooks other than these once made, and nothing else."""
+    for folder in (figures / name for name in read_manifest(figures).keys() - notebooks):
+        if folder.is_dir():
+            for name in [*read_manifest(folder), MANIFEST]:
+                (folder / name).unlink(missing_ok=True)
+            with suppress(OSError):  # the user's own files keep the folder
+                folder.rmdir()
+    _write_manifest(figures, {name: {} for name in notebooks})
+
+
+def _write_manifest(folder: Path, entries: dict[str, dict[str, Any]]) -> None:
+    write_text(folder / MANIFEST, json.dumps(entries, indent=1, ensure_ascii=False) + "\n")
 
 
 def gather_claims(figures: Path, notebooks: list[str]) -> None:
     """Join the notebooks' claim tables, which share one header line."""
     paths = [figures / name / CLAIMS for name in notebooks]
     tables = [path.read_text(encoding="utf-8").partition("\n") for path in paths if path.exists()]
+    gathered = figures / CLAIMS
     if tables:
-        write_text(figures / CLAIMS, tables[0][0] + "\n" + "".join(rows for *_, rows in tables))
+        write_text(gathered, tables[0][0] + "\n" + "".join(rows for *_, rows in tables))
+    elif gathered.exists() and gathered.read_bytes().startswith(b"id,notebook,"):
+        gathered.unlink()
 
 
 def write_text(path: Path, text: str) -> None:
@@ -98,10 +114,11 @@ def write_text(path: Path, text: str) -> None:
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Hold back Ctrl-C and termination until the block ends."""
+    """Hold back Ctrl-C, termination and a closed terminal until the block ends."""
     caught: list[int] = []
     main = threading.current_thread() is threading.main_thread()
-    numbers = [signal.SIGINT, signal.SIGTERM] if main else []
+    names = ("SIGINT", "SIGTERM", "SIGHUP") if main else ()
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
     handlers = {n: signal.signal(n, lambda number, _: caught.append(number)) for n in numbers}
     try:
         yield

@@ -28,7 +28,8 @@ def verify(
         try:
             runner.run(new, data, log=lambda line: log(line) if line.startswith("[") else None)
         except CompendiumError as error:
-            lines = [line for line in str(error).splitlines() if str(new) not in line]
+            gone = ("The failed copy is", "What failed is")  # these speak of the temporary folder
+            lines = [line for line in str(error).splitlines() if not line.startswith(gone)]
             raise CompendiumError("\n".join(lines)) from error
 
         files = _files(old) | _files(new)
@@ -49,7 +50,8 @@ def verify(
             log(f"        {fault}")
     if total := sum(map(len, faults.values())):
         raise CompendiumError(
-            f"Not verified: {total} differences. If you meant them, run the figures and commit."
+            f"Not verified: {total} difference{'s' * (total > 1)}. "
+            "If that is intended, run the figures and commit."
         )
     log("Verified: the committed results come from this code and these data.")
 

@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 from pathlib import Path
+from typing import Any
 
 import nbformat
 import papermill
@@ -16,6 +17,7 @@ import psutil
 from ipykernel.kernelspec import get_kernel_dict
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from papermill.engines import NBClientEngine, NotebookExecutionManager, papermill_engines
 from traitlets import default
 
 from epilib.compendium.execute import kill_children
@@ -40,6 +42,22 @@ class OwnKernel(AsyncKernelManager):
         return str(FOLDER / "kernel") if self.transport == "ipc" else "127.0.0.1"
 
 
+class SavingEngine(NBClientEngine):
+    """papermill saves a notebook whose cell raises. This also saves one whose kernel dies."""
+
+    @classmethod
+    def execute_managed_notebook(
+        cls, nb_man: NotebookExecutionManager, *arguments: Any, **options: Any
+    ) -> Any:
+        try:
+            return super().execute_managed_notebook(nb_man, *arguments, **options)
+        except Exception:
+            if begun := [c for c in nb_man.nb.cells if c.metadata.papermill["status"] != "pending"]:
+                begun[-1].metadata.papermill["status"] = "failed"
+                nbformat.write(nb_man.nb, FOLDER / "out.ipynb")
+            raise
+
+
 def die_with(runner_pid: int) -> None:
     """Leave no kernel behind, even if the runner is killed outright."""
     try:
@@ -58,7 +76,7 @@ def describe(error: Exception) -> str:
         cells = nbformat.read(FOLDER / "out.ipynb", as_version=4).cells
         own = [c for c in cells if "injected-parameters" not in c.metadata.get("tags", [])]
         for number, cell in enumerate((c for c in own if c.cell_type == "code"), start=1):
-            if cell.metadata.get("papermill", {}).get("status") in ("failed", "running"):
+            if cell.metadata.get("papermill", {}).get("status") == "failed":
                 first_line = cell.source.partition("\n")[0][:60]
                 return f"code cell {number} (`{first_line}`): {cause}"
     return cause
@@ -67,12 +85,14 @@ def describe(error: Exception) -> str:
 def main() -> None:
     job = json.loads(Path("job.json").read_text(encoding="utf-8"))
     threading.Thread(target=die_with, args=[job["runner"]], daemon=True).start()
+    papermill_engines.register("saving", SavingEngine)
     try:
         papermill.execute_notebook(
             "in.ipynb",
             "out.ipynb",
             parameters=job["parameters"],
             cwd=job["cwd"],
+            engine_name="saving",
             kernel_name="python3",
             language="python",
             kernel_manager_class=OwnKernel,
