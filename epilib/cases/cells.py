@@ -192,7 +192,7 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     text = _bare(cell)
-    return len(text) < 40 and any(pattern.fullmatch(text) for pattern in NUMBER.values())
+    return len(text) < 40 and bool(NUMBER["."].fullmatch(text) or NUMBER[","].fullmatch(text))
 
 
 def parse_numbers(cells: list[str], reading: Reading) -> list[float]:

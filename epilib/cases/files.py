@@ -80,7 +80,8 @@ def _detect_encoding(data: bytes) -> str:
     if max(even, odd) > 10 * min(even, odd) + 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
-        data.decode()
+        if not data.isascii():
+            data.decode()
         return "utf-8"
     except UnicodeDecodeError as error:
         sample = data[max(error.start - 100_000, 0) : error.start + 100_000]

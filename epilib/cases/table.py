@@ -50,38 +50,36 @@ class Table:
         self.dates, self.labels, self.numbers = (
             [name for name in kinds if kinds[name] == k] for k in ("dates", "labels", "numbers")
         )
-        self.text = data[head.start :] + b"\n"
+        # A first row of letters sets the width, and keeps pandas from turning '01' into 1.
+        self.letters = self.separator.join("x" * len(self.header)).encode() + b"\n"
+        self.text = b"".join([self.letters, memoryview(data)[head.start :], b"\n"])
         names = self.labels + (self.dates[:1] if self.across else self.dates)
-        self.cells = self._parse(self.text, names)
-        for name in names:  # few values, on many rows
-            self.cells[name] = pd.Categorical.from_codes(*pd.factorize(self.cells[name]))
-        ends = np.flatnonzero(np.frombuffer(self.text, np.uint8) == ord("\n")) + 1
-        if len(ends) != len(self.cells):  # some cells hold line breaks
+        self.cells = self._parse(self.text, names, "category").reset_index(drop=True)
+        self.starts = np.flatnonzero(np.frombuffer(self.text, np.uint8) == ord("\n")) + 1
+        if len(self.starts) != len(self.cells) + 1:  # some cells hold line breaks
             records = _split(io.BytesIO(self.text), self.separator)
-            ends = ends[[lines - 1 for _, lines in records]]
-        self.starts = np.append(0, ends)
+            self.starts = self.starts[[lines - 1 for _, lines in records]]
 
     def lines(self, rows: pd.Index) -> Iterator[bytes]:
         bounds = zip(self.starts[rows].tolist(), self.starts[rows + 1].tolist(), strict=True)
         return (self.text[start:end] for start, end in bounds)
 
     def load(self, rows: pd.Index, columns: list[str]) -> pd.DataFrame:
-        return self._parse(b"".join(self.lines(rows)), columns).set_axis(rows)
+        text = b"".join([self.letters, *self.lines(rows)])
+        return self._parse(text, columns, "object").set_axis(rows)
 
-    def _parse(self, text: bytes, columns: list[str]) -> pd.DataFrame:
-        places = {name: j for j, name in enumerate(self.header)}
-        first_line = self.separator.join(map(str, places.values())).encode() + b"\n"
-        cells = pd.read_csv(
-            io.BytesIO(first_line + text),
+    def _parse(self, text: bytes, columns: list[str], dtype: str) -> pd.DataFrame:
+        return pd.read_csv(
+            io.BytesIO(text),
             sep=self.separator,
-            usecols=[places[name] for name in columns],
-            dtype=object,
+            names=self.header,
+            usecols=columns,
+            dtype=dtype,
             index_col=False,
             na_filter=False,
             skipinitialspace=True,
             skip_blank_lines=False,
-        )
-        return cells.rename(columns=lambda j: self.header[int(j)])
+        ).iloc[1:]
 
     def check_splits(self, index: pd.Index, column: str, reading: Reading) -> None:
         """Refuse rows whose cells an unquoted separator, as in 1,200, has moved to the right."""
