@@ -31,7 +31,7 @@ class BaroyanRvachev:
         x = self.alpha * self.rho
         infected = np.zeros(days + 1)
         for t in range(days):
-            new = self.lam / self.rho * x * (y @ g)  # (1)
+            new = self.lam / self.rho * x * float(y @ g)  # (1)
             x -= new  # (2)
             y[1:] = y[:-1]  # (3)
             y[0] = infected[t + 1] = new
@@ -53,7 +53,7 @@ class BaroyanRvachev:
         """
         whole(1, T=T, days=days, steps_a_day=steps_a_day)
         h, cells, c = 1 / steps_a_day, T * steps_a_day, self.lam / self.rho
-        tau = np.arange(cells + 1) * h
+        tau = np.arange(cells + 1, dtype=np.float64) * h
         seeds, weight = _profiles(a(tau), g(tau))
         # y jumps where those infected before day 0 meet the later ones: integrate the two apart.
         seeded = [np.trapezoid(seeds[: cells + 1 - n] * weight[n:], dx=h) for n in range(cells)]
