@@ -160,9 +160,10 @@ def _read_totals(path: Path, reading: Reading) -> pd.Series:
         if other and not meaning(label).is_cases and not meaning(title).has("case"):
             reading.warn(f"By its name, {listed(title)} does not count cases.")
     counts = dated.counts(rows.index, column, reading)
+    labels = [c for c in table.labels if meaning(c).is_place or not meaning(c).has("position")]
     totals = running_totals(
         counts,
-        rows[table.labels],
+        rows[labels],
         parts,
         label,
         lambda: _hint(dated, rows.index, column, reading),

@@ -22,6 +22,7 @@ SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 HEAD_ROWS = 120  # the header and the kind of each column are found from this many filled rows
 MAX_COLUMNS = 50_000
 SAME_DIGITS = bytes.maketrans(b"012345678", b"999999999")
+CUT = re.compile(r"-?\d{1,3},\d{3}(\.\d+)?")
 HOLDS_NUMBER = re.compile(rb"[,;\t|][ \"]*\d[\d\xc2\xa0 .']*\"? *[,;\t|\n]")
 
 
@@ -102,29 +103,27 @@ class Table:
 
     def _cut_row(self, rows: list[list[str]], count: int) -> list[str] | None:
         """A row with cells like '1' and '200', up to the count, that reaches past other rows."""
-
-        def is_cut(row: list[str], j: int) -> bool:
-            return bool(re.fullmatch(r"-?\d{1,3},\d{3}(\.\d+)?", ",".join(row[j : j + 2])))
-
-        suspects = [row for row in rows if any(is_cut(row, j) for j in range(count + 1))]
-        sound = [row for row in rows if not any(is_cut(row, j) for j in range(count + 1))]
-        shortest = min(map(len, rows)) if len(rows) > 1 else 0
-        usual = max(map(len, sound), default=max(shortest, len(self.header)))
-        if self.across:
-            return next((row for row in suspects if len(row) > max(usual, len(self.header))), None)
-        empty = set(range(count + 1, len(self.header)))
-        empty -= {
-            j for row in sound for j, cell in enumerate(row) if j in empty and is_number(cell)
-        }
-        for row in suspects:
-            spilt = [meaning(self.header[j]) for j in empty if j < len(row) and is_number(row[j])]
-            if len(row) > usual or any(w.has("note") or w.rest.isdecimal() for w in spilt):
-                return row
-            if spilt and is_cut(row, count) and int(row[count]) < float(row[count + 1]):
-                own, beside = map(meaning, self.header[count : count + 2])
-                if sound or (own.is_count and not beside.is_count and not beside.has("code")):
-                    return row
-        return None
+        cuts = [
+            {j for j in range(count + 1) if CUT.fullmatch(",".join(r[j : j + 2]))} for r in rows
+        ]
+        sound = [row for row, cut in zip(rows, cuts, strict=True) if not cut]
+        suspects = [row for row, cut in zip(rows, cuts, strict=True) if cut]
+        width, shortest = len(self.header), min(map(len, rows)) if len(rows) > 1 else 0
+        usual = max(map(len, sound), default=max(shortest, width))
+        moved = [row for row in suspects if len(row) > max(usual, width if self.across else 0)]
+        own = meaning(self.header[count])
+        for j, words in enumerate(map(meaning, self.header[count + 1 :]), start=count + 1):
+            filled = [i for i, row in enumerate(rows) if j < len(row) and is_number(row[j])]
+            # A column of remarks, or with no name, holds no numbers of its own.
+            if (words.has("note") or words.rest.isdecimal()) and all(cuts[i] for i in filled):
+                moved += [rows[i] for i in filled]
+            # Deaths or tests may, but not only ever as the last three digits of the count.
+            foreign = own.is_count and not (words.is_count or words.has("code"))
+            if all(count in cuts[i] for i in filled) and (foreign or len(filled) < len(rows)):
+                moved += [
+                    rows[i] for i in filled if int(rows[i][count]) < float(rows[i][count + 1])
+                ]
+        return moved[0] if moved else None
 
 
 def read_table(path: Path, reading: Reading) -> Table:
@@ -188,7 +187,8 @@ def _find_head(data: bytes, separator: str) -> Head | None:
     names, times = [], Counter[str]()
     for j, name in enumerate(header[: max(lengths[top], *named) if named else lengths[top + 1]]):
         # Trailing spaces, which no reading heeds, tell repeated names apart.
-        names.append(name + " " * times[name] if name else f"column {j + 1}")
+        name = name or f"column {j + 1}"
+        names.append(name + " " * times[name])
         times[name] += 1
     return Head(seen, separator, names, rows[top + 1 :], ends[top] if top >= 0 else 0, across)
 

@@ -77,7 +77,9 @@ PHRASES = {
     r"\bwho ?region\b": "continent",
 }
 # Labels of a row that holds the sum of other rows. "00" is the Robert Koch Institute's "00+".
-WHOLE = re.compile(r"(grand|sub)?totale?s?|sum|all(ages)?|overall|both|00|всего|итого|все|gesamt")
+WHOLE = re.compile(
+    r"(grand|sub)?totale?s?|sum|all(ages)?|overall|both|national|00|всего|итого|все|gesamt"
+)
 
 
 def plain(text: str) -> str:

@@ -91,6 +91,9 @@ SHAPES = {
     "an unnamed index": (",date,cases", "7,{d},{n}"),
     "codes that are numbers": ("date,fips,state,cases", "{d},01,Here,{t}", "{d},2,There,1"),
     "a city beside its state": ("date,Here City cases,Here cases", "{d},{t2},{t}"),
+    "three-digit neighbours": ("date,icu,home,total cases,tests", "{d},26,127,{t},{t3}"),
+    "repeated and empty names": ("date,cases,cases,column 5,", "{d},{n},{n},,"),
+    "a line break in a cell": ("date,state,cases,notes", '{d},B,1,"a\nb"', "{d},Here,{t},"),
     "no header": ("", "{d},{n}"),
 }
 
@@ -161,6 +164,22 @@ def test_johns_hopkins_counties_sum_to_states_and_to_the_country(write):
     path = write("\n".join(lines))
     regions = ["US", "New York", "Kings, New York, US", "Kings, California"]
     assert [read_cases(path, r).iloc[-1] / TOTALS[-1] for r in regions] == [3, 2, 1, 1]
+
+
+def test_a_province_at_latitude_zero_is_one_part_among_the_others(write):
+    lines = [
+        across("Province/State,Country/Region,Lat,Long", DAYS),
+        across("Ontario,Canada,51.2,-85.3", TOTALS),
+        across("A ship,Canada,0.0,0.0", TOTALS),
+    ]
+    assert read_cases(write("\n".join(lines)), "Canada").iloc[-1] == 2 * TOTALS[-1]
+
+
+def test_national_rows_are_not_added_to_subnational_ones(write):
+    rows = ["{d},Italy,national,IT,{t3}", "{d},Italy,subnational,ITC1,{t}"]
+    with pytest.warns(CaseFileWarning, match="hold the sum"):
+        cases = read_cases(write("date,country,level,region,cases", *rows), "Italy")
+    assert cases.iloc[-1] == 3 * TOTALS[-1]
 
 
 def test_counties_of_one_name_in_two_states_are_never_summed(write):
