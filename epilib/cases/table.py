@@ -171,8 +171,8 @@ def _find_head(data: bytes, separator: str) -> Head | None:
     dated = [{j for j, cell in enumerate(row) if spell(cell)} for row in rows]
     down = Counter(j for columns in dated for j in columns)
     top = max(range(len(rows)), key=lambda i: len(dated[i]))
-    header, seen = rows[top], sum(down[j] == 1 for j in dated[top])
-    across = seen >= 2 and seen >= min(max(down.values()), 5) and top + 1 < len(rows)
+    header, seen, lone = rows[top], len(dated[top]), sum(down[j] == 1 for j in dated[top])
+    across = lone >= 2 and lone >= min(max(down.values()), 5) and top + 1 < len(rows)
     if not across:
         # Dates that are bare numbers, such as 20200331, show only through their header.
         for i, row in enumerate(rows[:20]):

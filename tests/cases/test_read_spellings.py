@@ -96,6 +96,13 @@ def test_one_date_spelt_unlike_the_rest_takes_its_place(read, cell):
     assert list(read(["2020-03-04", cell, "2020-03-06"]).index.day) == [4, 5, 6]
 
 
+def test_commas_in_a_header_of_dates_are_not_taken_for_the_separator(tmp_path):
+    header = "\t".join(["Country", *(f"Mar {day}, 2020" for day in range(1, 31))])
+    row = "\t".join(["Chad", *map(str, TOTALS)])
+    (tmp_path / "cases.tsv").write_text(f"Updated\t2020-04-01\n{header}\n{row}")
+    assert read_cases(tmp_path / "cases.tsv", "Chad").tolist() == TOTALS
+
+
 def test_dotted_dates_are_day_first(read):
     assert list(read(["01.03.2020", "02.03.2020"]).index.month) == [3, 3]
 
