@@ -120,6 +120,7 @@ def _run_notebook(home: Path, staged: Path, parameters: dict[str, Any]) -> None:
             cell["source"] = "\n".join(f"{key} = {value!r}" for key, value in given.items())
     store.write_text(staged / "forecast.ipynb", json.dumps(notebook, indent=1) + "\n")
     body = page.render(outcome.notebook, code=False)
+    body.select("h2")[0].name = "h1"
     for link in body.select("a[href]"):  # to other notebooks, which are not beside this page
         link.unwrap()
     store.write_text(staged / "forecast.html", page.whole_page(body))

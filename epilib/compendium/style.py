@@ -58,7 +58,7 @@ def use() -> None:
 
 def label(ax: Axes, x: Any, y: float, text: str, colour: str = INK, **options: Any) -> None:
     """Name a line beside its point (x, y)."""
-    options = {"xytext": (5, 0), "va": "center", "fontsize": 9} | options
+    options = {"xytext": (5, 0), "va": "center", "fontsize": 9, **options}
     ax.annotate(text, (x, y), textcoords="offset points", color=colour, **options)
 
 
@@ -80,4 +80,5 @@ def finish(figure: Figure) -> None:
             axis.set_minor_formatter(ticker.NullFormatter())
             low, high = sorted(axis.get_view_interval())
             if axis.get_scale() == "log" and high < 300 * low:
-                axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high > 8 * low else "all"))
+                steps = (1, 2, 5) if high > 8 * low else range(1, 10)
+                axis.set_major_locator(ticker.LogLocator(subs=steps))

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from numbers import Integral
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from epilib.models._checks import Array
 
 # From a history and a number of weeks to quantiles: a row a week, a column for each of LEVELS.
 Model = Callable[[History, int], Array]
-ManySeries = pd.DataFrame | Mapping[str, pd.Series] | Iterable[pd.Series]
+ManySeries: TypeAlias = pd.DataFrame | Mapping[str, pd.Series] | Iterable[pd.Series]
 
 MODELS: dict[str, Model] = {"default": default, "baseline": baseline}
 MODELS |= {name: partial(with_bands, name) for name in METHODS}

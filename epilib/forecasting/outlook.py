@@ -34,7 +34,12 @@ class Outlook:
 
     def final_size(self) -> float:
         """The reported total, plus the next half year of the `exponents` model. It may not fit."""
-        to_come = METHODS["exponents"](smooth(self.history.totals), LONGEST_WAVE)
+        X = smooth(self.history.totals)
+        peak = (self.peak - self.history.reports.origin).days
+        # The curve cannot hold a plateau before the wave: start where cases last were low.
+        low = np.flatnonzero(np.diff(X[:peak]) < self.highest / 7 / 10)
+        X = X[low[-1] :] - X[low[-1]] if len(low) else X
+        to_come = METHODS["exponents"](X, LONGEST_WAVE)
         return float(self.history.reports.totals[-1] + to_come.sum())
 
 

@@ -86,7 +86,7 @@ def with_bands(method: str, history: History, weeks: int) -> Array:
         said = np.full(back, known[-1] - known[-8]) if isinstance(past, str) else past[:back]
         came = np.diff(totals[-7 * back - 1 :: 7])
         errors += list(np.abs(np.sqrt(said) - np.sqrt(came)) / np.sqrt(np.arange(1, back + 1)))
-    scale = WIDENING * max(np.mean(errors), 0.4)  # counts are at least as noisy as Poisson's
+    scale = WIDENING * max(float(np.mean(errors)), 0.4)  # at least a Poisson count's noise
     bands = scale * np.outer(np.sqrt(np.arange(1, weeks + 1)), _LAPLACE)
     return np.maximum(np.sqrt(point[:weeks, None]) + bands, 0) ** 2
 

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from epilib.models._checks import Array
 
-LEVELS = np.round(np.r_[0.01, 0.025, np.arange(1, 20) / 20, 0.975, 0.99], 3)
+LEVELS = np.array([0.01, 0.025, *(k / 20 for k in range(1, 20)), 0.975, 0.99])
 QUANTILES = [f"q{level:g}" for level in LEVELS]  # their columns in a back-test
 
 

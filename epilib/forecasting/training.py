@@ -77,7 +77,8 @@ def _fit(X: Array, Z: Array, y: Array, weight: Array) -> Array:
     scoring step for the log of the mean absolute residual on Z. The shape is then the weighted
     quantiles of the scaled residuals.
     """
-    centre, spread = np.zeros(X.shape[1]), np.zeros(Z.shape[1])
+    centre: np.ndarray = np.zeros(X.shape[1])
+    spread = np.zeros(Z.shape[1])
     scoring = np.linalg.solve((Z.T * weight) @ Z, Z.T * weight)
     for _ in range(20):
         scale = np.exp(Z @ spread)

@@ -1,0 +1,8 @@
+import pytest
+
+from epilib.cases import pinned
+
+
+@pytest.fixture(scope="session")
+def year():
+    return pinned.johns_hopkins()[:"2020-12-31"]
