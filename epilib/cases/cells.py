@@ -178,7 +178,7 @@ def _span(days: Collection[date]) -> timedelta:
 
 def _bare(cell: str) -> str:
     """A cell without its spaces between thousands, its footnote mark and its padding."""
-    if cell.isascii() and cell.isdigit():
+    if not cell.strip("0123456789."):
         return cell
     cell = unicodedata.normalize("NFKC", re.sub("[¹²³⁴-⁹]", "", cell))
     text = re.sub(r"[\u200b-\u200f\ufeff]|[*†]+\s*$|\[\w+\]\s*$", "", cell).strip().lower()
@@ -211,8 +211,8 @@ def parse_numbers(cells: list[str], reading: Reading) -> list[float]:
 
 
 def _decimal_mark(texts: list[str], reading: Reading) -> str:
-    fits = {mark: sum(bool(p.fullmatch(text)) for text in texts) for mark, p in NUMBER.items()}
     marked = [text for text in texts if "." in text or "," in text]
+    fits = {mark: sum(bool(p.fullmatch(text)) for text in marked) for mark, p in NUMBER.items()}
     if fits["."] != fits[","] or not marked:
         return "," if fits[","] > fits["."] else "."
     # What is left looks like 1,234 or 1.234. Cases are whole, so the mark parts thousands if

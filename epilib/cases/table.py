@@ -113,9 +113,11 @@ class Table:
         moved = [row for row in suspects if len(row) > max(usual, width if self.across else 0)]
         own = meaning(self.header[count])
         for j, words in enumerate(map(meaning, self.header[count + 1 :]), start=count + 1):
+            if any(j < len(row) and is_number(row[j]) for row in sound):
+                continue
             filled = [i for i, row in enumerate(rows) if j < len(row) and is_number(row[j])]
             # A column of remarks, or with no name, holds no numbers of its own.
-            if (words.has("note") or words.rest.isdecimal()) and all(cuts[i] for i in filled):
+            if words.has("note") or words.rest.isdecimal():
                 moved += [rows[i] for i in filled]
             # Deaths or tests may, but not only ever as the last three digits of the count.
             foreign = own.is_count and not (words.is_count or words.has("code"))
