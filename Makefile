@@ -49,7 +49,7 @@ forecast: env ## Forecast a file: DATA=cases.xlsx [REGION=Italy DATE=2020-04-01 
 		$${EPILIB_DATE:+"--date=$$EPILIB_DATE"} $${EPILIB_OUT:+"--out=$$EPILIB_OUT"} \
 		"--options=$$EPILIB_OPTIONS" $${EPILIB_DATA:+-- "$$EPILIB_DATA"}
 
-bench: env ## Measure speed beside peers; installs the `bench` extra
+bench: env ## Measure speed beside peers; ONLY=fit runs one. Installs the `bench` extra
 	@"$(PY)" -m pip install -q -c requirements.lock --no-build-isolation -e ".[bench]"
 	@"$(PY)" -m benchmarks $(ONLY)
 

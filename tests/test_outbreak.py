@@ -90,6 +90,15 @@ def test_the_users_file_is_never_replaced_by_an_output(file, no_kernel, capsys):
     assert file.read_text().startswith("date,")
 
 
+def test_another_programs_manifest_is_neither_obeyed_nor_replaced(file, no_kernel, capsys):
+    theirs = file.with_name("manifest.json")
+    theirs.write_text('{"notes.txt": "1a2b"}')
+    file.with_name("notes.txt").touch()
+    assert cli.main(["forecast", str(file), "--region", "Other", "--out", str(file.parent)]) == 1
+    assert "not ours" in capsys.readouterr().err
+    assert "1a2b" in theirs.read_text() and file.with_name("notes.txt").exists()
+
+
 def test_the_default_folder_stays_inside_forecasts(file, no_kernel, monkeypatch):
     monkeypatch.chdir(file.parent)
     assert cli.main(["forecast", str(file), f"--region={NAME}"]) == 0

@@ -27,6 +27,15 @@ def day(date: pd.Timestamp) -> str:
     return f"{date.day} {date.month_name()}"
 
 
+def rounded(value: float) -> str:
+    """A number for a table of verdicts, to no more digits than claims.csv holds."""
+    if pd.isna(value):
+        return "–"
+    if abs(value) >= 1e6:
+        return f"{value / 1e6:,.2f} million"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+
+
 def show_source(*functions: Callable[..., Any]) -> None:
     """Show the code that really runs, beside the equations that it implements."""
     sources = (textwrap.dedent(inspect.getsource(function)) for function in functions)

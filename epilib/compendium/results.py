@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 
 from epilib.compendium import style
 from epilib.compendium.claims import Claim, judge, on_the_edge
-from epilib.compendium.prose import say, show_table
+from epilib.compendium.prose import rounded, say, show_table
 from epilib.compendium.store import MANIFEST
 
 
@@ -104,7 +104,8 @@ class Results:
     def show_verdicts(self) -> None:
         """Show this notebook's claims so far."""
         table = self._claim_table()[["id", "claim", "printed", "recomputed", "verdict"]]
-        show_table(table.assign(verdict="**" + table.verdict + "**"), ",.6g")
+        table["recomputed"] = table.recomputed.map(rounded)
+        show_table(table.assign(verdict="**" + table.verdict + "**"))
 
     def record(self, file: str, title: str, **details: Any) -> None:
         """Describe a file of this notebook's folder in the manifest."""

@@ -38,10 +38,14 @@ def read_manifest(folder: Path) -> dict[str, dict[str, Any]]:
     path = folder / MANIFEST
     try:
         entries = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
+        if not all(isinstance(entry, dict) for entry in entries.values()):
+            raise ValueError("it is another program's file of that name")
         inside = folder.resolve()
         return {k: v for k, v in entries.items() if inside in (inside / k).resolve().parents}
     except (ValueError, AttributeError) as error:
-        raise CompendiumError(f"{path} is damaged. Restore it from git, or delete it.") from error
+        raise CompendiumError(
+            f"{path} is damaged, or is not ours. Restore it from git, or move it away."
+        ) from error
 
 
 def read_cells(notebook: Path) -> list[dict[str, Any]]:

@@ -39,10 +39,7 @@ def fit_exponents(totals: ArrayLike, n: int = 2, penalty: float = PENALTY) -> Ex
     """
     non_negative(penalty=penalty)
     X = positive_totals(totals, n)
-    problem = _Projection(X / X[-1], n, penalty)
-    misfit, log_alpha = min((problem.search(start) for start in starts(n)), key=lambda r: r[0])
-    problem.residuals(log_alpha)
-    Q, B, alpha = problem.linear[0], problem.linear[1:], problem.alpha
+    misfit, Q, B, alpha = minimise(X / X[-1], n, penalty)
     if Q <= 0:
         raise FitError("the totals show no sign of levelling off, so the final size is infinite")
     order = [i for i in np.argsort(-alpha) if B[i] > 0]
@@ -50,6 +47,14 @@ def fit_exponents(totals: ArrayLike, n: int = 2, penalty: float = PENALTY) -> Ex
         float(X[-1] / Q), tuple((B / Q)[order].tolist()), tuple(alpha[order].tolist())
     )
     return ExponentsFit(curve, misfit)
+
+
+def minimise(scaled: Array, n: int, penalty: float) -> tuple[float, float, Array, Array]:
+    """The square root of the least loss from the `starts`, and its Q, B and α."""
+    problem = _Projection(scaled, n, penalty)
+    misfit, log_alpha = min((problem.search(start) for start in starts(n)), key=lambda r: r[0])
+    problem.residuals(log_alpha)
+    return misfit, problem.linear[0], problem.linear[1:], problem.alpha
 
 
 class _Projection:
