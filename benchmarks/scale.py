@@ -1,0 +1,35 @@
+"""The back-test of the default on 910 series beside 91, and on two cores beside one."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from joblib.externals.loky import get_reusable_executor
+
+from benchmarks.first_waves import COUNTRIES, DATES, YEAR
+from benchmarks.measure import ratio, side_by_side
+from epilib import backtest
+from epilib.forecasting import MODELS
+
+
+def stop_workers() -> None:
+    get_reusable_executor(reuse=True).shutdown()
+
+
+def run() -> Iterator[str]:
+    many = {f"{c} {k}": YEAR[c] + k * (YEAR[c] > 0) for k in range(10) for c in COUNTRIES}
+    backtest(YEAR[COUNTRIES], DATES)
+    few, one_core, cold, warm, _ = side_by_side(
+        5,
+        lambda: backtest(YEAR[COUNTRIES], DATES),
+        lambda: backtest(many, DATES),
+        lambda: backtest(many, DATES, n_jobs=2),
+        lambda: backtest(many, DATES, n_jobs=2),
+        stop_workers,
+    )
+    every_model = partial(backtest, YEAR[COUNTRIES], DATES, MODELS)
+    whole, halved, _ = side_by_side(3, every_model, partial(every_model, n_jobs=2), stop_workers)
+    yield f"time at 10 times the series: {ratio(one_core, few)}; target 11 or less"
+    yield "one core over two; target 1.6 or more:"
+    yield f"  all models on 91 series, starting the workers: {ratio(whole, halved)}"
+    yield f"  the default on 910, starting the workers: {ratio(one_core, cold)}"
+    yield f"  the default on 910, workers started: {ratio(one_core, warm)}"
