@@ -76,8 +76,10 @@ def _fit(totals: ArrayLike, penalty: float, free: int) -> RichardsFit:
     early, late = t[np.argmax(scaled >= 0.25)], t[np.argmax(scaled >= 0.75)]
     steepness = np.log(9) / max(late - early, 1 / N)
     start = [0.1, np.log(steepness), steepness * (early + late) / 2, 0][:free]
+    # A few real fits need thousands of steps. A tight budget would fail them on some CPUs only.
+    patience = {"ftol": 1e-12, "xtol": 1e-10, "maxfev": 50_000}
     p, _, info, _, status = leastsq(
-        residuals, start, Dfun=slopes, col_deriv=True, full_output=True, ftol=1e-12, xtol=1e-10
+        residuals, start, Dfun=slopes, col_deriv=True, full_output=True, **patience
     )
     _, _, alpha, xi = parts(p)
     if status == 5 or max(p[0], abs(p[2]) / 10) >= 50:

@@ -29,6 +29,11 @@ def test_it_scores_the_forecast_that_a_user_would_have_got(year, model):
     assert rows.outcome.tolist() == year.Italy.diff(7)[then.target_end_date.unique()].tolist()
 
 
+def test_richards_fits_are_not_cut_short_where_the_search_is_slow(year):
+    dates = pd.date_range("2020-04-04", "2020-08-22", freq="14D")
+    assert not backtest(year[["Japan", "Kuwait"]], dates, "richards").forecasts.failed.any()
+
+
 def test_a_failed_fit_is_marked_and_scored_as_the_baseline(year):
     def failing(history, weeks):
         raise FitError("no")
