@@ -96,7 +96,10 @@ def repair(reports: Reports) -> History:
             notes.append(text.format(reports.date(when[-1]) + more))
 
     new, width = np.diff(reports.totals), np.diff(days)
-    note("Days are missing before {}: cases are spread evenly over each gap.", width > 1)
+    if (width == 7).all():
+        notes.append("The rows are weekly: cases are spread evenly over each week.")
+    else:
+        note("Days are missing before {}: cases are spread evenly over each gap.", width > 1)
 
     if (fell := new < 0).any():
         new = np.where(fell, _recent_rate(np.maximum(new, 0), days) * width, new)

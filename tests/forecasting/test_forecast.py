@@ -80,7 +80,7 @@ def test_the_default_carries_a_trend_on_but_damps_it(rate):
 @pytest.mark.parametrize(
     ("cases", "warning"),
     [
-        (totals(STEADY)[6::7], "Days are missing"),
+        (totals(STEADY)[6::7], "The rows are weekly"),
         (totals(STEADY).drop(totals(STEADY).index[[60, 79, 80]]), "Days are missing"),
         (totals(np.tile([0, 0, 300, 100, 100, 100, 100], 12)), "next report is spread back"),
         (totals(np.tile([300, 100, 100, 100, 100, 0, 0], 12)), "not yet reported"),
