@@ -13,7 +13,7 @@ import nbformat
 
 from benchmarks.measure import peak_megabytes, ratio, side_by_side
 from epilib.__main__ import HOME
-from epilib.compendium.runner import notebooks_in
+from epilib.compendium.rebuild import notebooks_in
 
 FLOOR = "import pandas, scipy, matplotlib.pyplot as plt\nplt.plot([0, 1]);"
 

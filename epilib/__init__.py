@@ -1,7 +1,10 @@
 """Epidemic models, case files and forecasts: the library under the compendium's notebooks."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from epilib._moved import OldNames
 
 if TYPE_CHECKING:
     from epilib.cases import read_cases
@@ -9,6 +12,8 @@ if TYPE_CHECKING:
 
 __all__ = ["backtest", "forecast", "read_cases"]
 _HOMES = {"backtest": "forecasting", "forecast": "forecasting", "read_cases": "cases"}
+
+sys.meta_path.append(OldNames())
 
 
 def __getattr__(name: str) -> Any:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from epilib.compendium import CompendiumError, runner, verify
+from epilib.compendium import CompendiumError, rebuild, verify
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the notebooks and the data inside the package; a checkout, beside it.
@@ -57,8 +57,8 @@ def _run(arguments: argparse.Namespace) -> None:
         import matplotlib.font_manager  # noqa: F401  (builds its cache once, not in each notebook)
 
         if arguments.out and root.resolve() != HOME:
-            runner.seed(root, HOME, _log)
-        runner.run(root, HOME / "data", arguments.only, _log)
+            rebuild.seed(root, HOME, _log)
+        rebuild.run(root, HOME / "data", arguments.only, _log)
     elif arguments.command == "verify":
         verify.verify(root, HOME / "data", _SHIPPED, _log)
     elif arguments.command == "report":

@@ -13,7 +13,7 @@ import pandas as pd
 
 from epilib.cases import pinned, read_cases
 from epilib.compendium import CompendiumError, store
-from epilib.compendium.execute import Job, execute
+from epilib.compendium.processes import Job, execute
 from epilib.forecasting import forecast
 
 NOTEBOOK = "07_your_outbreak"

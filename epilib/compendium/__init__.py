@@ -1,7 +1,7 @@
 """The machinery of the compendium, which knows no epidemiology.
 
 Inside a notebook: `results`, `claims`, `prose`, `style`, `specification`.
-Around the notebooks: `runner`, `execute`, `worker`, `store`, `verify`, `compare`, `report`.
+Around the notebooks: `rebuild`, `processes`, `kernel`, `store`, `verify`, `compare`, `report`.
 """
 
 

@@ -8,12 +8,12 @@ from urllib.parse import unquote, urlsplit
 
 from bs4 import BeautifulSoup
 
-from epilib.compendium import CompendiumError, page, runner, store
+from epilib.compendium import CompendiumError, page, rebuild, store
 
 
 def build(root: Path) -> Path:
     """Write a page for each notebook, the first as index.html, and return that page's path."""
-    names = runner.notebooks_in(root)
+    names = rebuild.notebooks_in(root)
     pages = {name: "index.html" if name == names[0] else f"{name}.html" for name in names}
     with tempfile.TemporaryDirectory(prefix=".staging-", dir=root) as folder:
         site = Path(folder)

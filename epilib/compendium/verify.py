@@ -8,16 +8,16 @@ from collections.abc import Mapping
 from io import BytesIO
 from pathlib import Path
 
-from epilib.compendium import CompendiumError, compare, runner, store
+from epilib.compendium import CompendiumError, compare, rebuild, store
 
 _IMAGES = (".png", ".svg", ".jpg")
 
 
 def verify(
-    root: Path, data: Path, shipped: Mapping[str, Path] | None = None, log: runner.Log = print
+    root: Path, data: Path, shipped: Mapping[str, Path] | None = None, log: rebuild.Log = print
 ) -> None:
     """Raise if anything differs. `shipped` maps a file under figures/ to a copy kept elsewhere."""
-    names = runner.notebooks_in(root)
+    names = rebuild.notebooks_in(root)
     with tempfile.TemporaryDirectory(prefix="epilib-verify-") as folder:
         old, new = Path(folder, "committed"), Path(folder, "rerun")
         log(f"Rerunning the notebooks on disk, to compare with {_committed(root, old)}.")
@@ -26,7 +26,7 @@ def verify(
             if (root / part).is_dir():
                 shutil.copytree(root / part, new / part, ignore=shutil.ignore_patterns("scratch"))
         try:
-            runner.run(new, data, log=lambda line: log(line) if line.startswith("[") else None)
+            rebuild.run(new, data, log=lambda line: log(line) if line.startswith("[") else None)
         except CompendiumError as error:
             gone = ("The failed copy is", "What failed is")  # these speak of the temporary folder
             lines = [line for line in str(error).splitlines() if not line.startswith(gone)]

@@ -8,11 +8,10 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from epilib.forecasting.baseline import baseline
-from epilib.forecasting.hub import ManySeries, Model, check_weeks, model_named, named
+from epilib.forecasting.forecasts import ManySeries, Model, check_weeks, model_named, named
 from epilib.forecasting.repair import History, Reports, repair
 from epilib.forecasting.scores import LEVELS, QUANTILES
-from epilib.models import FitError
-from epilib.models._checks import Array
+from epilib.models import Array, FitError
 
 _KEYS = ["location", "reference_date", "phase", "model", "failed", "horizon", "outcome"]
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from epilib.forecasting.repair import History
 from epilib.forecasting.scores import LEVELS
-from epilib.models._checks import Array
+from epilib.models import Array
 
 DRAWS = 2000
 

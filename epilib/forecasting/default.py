@@ -14,7 +14,7 @@ import pandas as pd
 
 from epilib.forecasting.features import OFFSET, features, kind
 from epilib.forecasting.repair import History
-from epilib.models._checks import Array
+from epilib.models import Array
 
 MAX_WEEKS = 8
 

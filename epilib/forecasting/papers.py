@@ -11,8 +11,7 @@ import numpy as np
 from epilib.forecasting.default import MAX_WEEKS
 from epilib.forecasting.repair import History
 from epilib.forecasting.scores import LEVELS
-from epilib.models import FitError
-from epilib.models._checks import Array
+from epilib.models import Array, FitError
 from epilib.models.delay import fit_delay
 from epilib.models.regularised import fit_exponents
 from epilib.models.richards import fit_logistic, fit_richards

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from epilib.models._checks import Array
+from epilib.models import Array
 
 MIN_DAYS = 14  # two weeks are the least that shows a trend
 MAX_YEARS = 200

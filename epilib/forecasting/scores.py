@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from epilib.models._checks import Array
+from epilib.models import Array
 
 LEVELS = np.array([0.01, 0.025, *(k / 20 for k in range(1, 20)), 0.975, 0.99])
 QUANTILES = [f"q{level:g}" for level in LEVELS]  # their columns in a back-test

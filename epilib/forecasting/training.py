@@ -10,7 +10,7 @@ from epilib.forecasting.default import MAX_WEEKS, Learned
 from epilib.forecasting.features import OFFSET, features, kind
 from epilib.forecasting.repair import Reports, repair
 from epilib.forecasting.scores import LEVELS
-from epilib.models._checks import Array
+from epilib.models import Array
 
 EVERY = 9  # days between examples: not 7, so that they fall on every day of the week
 WEIGHT = 0.4  # an example counts as its weekly cases to this power

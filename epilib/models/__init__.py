@@ -1,5 +1,5 @@
 """One file a model: arrays in, arrays out, no files and no plots."""
 
-from epilib.models._checks import FitError
+from epilib.models.checks import Array, FitError
 
-__all__ = ["FitError"]
+__all__ = ["Array", "FitError"]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epilib.models._checks import Array, fraction, positive, whole
+from epilib.models.checks import Array, fraction, positive, whole
 
 
 @dataclass(frozen=True)

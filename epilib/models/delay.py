@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from epilib.models._checks import Array, FitError, daily_totals, positive, whole
+from epilib.models.checks import Array, FitError, daily_totals, positive, whole
 
 
 @dataclass(frozen=True)

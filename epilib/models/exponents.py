@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epilib.models._checks import Array, FitError, daily_totals, positive, whole
+from epilib.models.checks import Array, FitError, daily_totals, positive, whole
 
 
 @dataclass(frozen=True)

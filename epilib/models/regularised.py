@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg.lapack import dgels
 from scipy.optimize import leastsq, nnls
 
-from epilib.models._checks import Array, FitError, non_negative
+from epilib.models.checks import Array, FitError, non_negative
 from epilib.models.exponents import Exponents, ExponentsFit, positive_totals
 
 PENALTY = 1e-3

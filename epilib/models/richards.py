@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import leastsq
 from scipy.special import expit
 
-from epilib.models._checks import Array, FitError, daily_totals, non_negative, positive
+from epilib.models.checks import Array, FitError, daily_totals, non_negative, positive
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from epilib.models._checks import Array, fraction, non_negative, positive, whole
+from epilib.models.checks import Array, fraction, non_negative, positive, whole
 
 
 class SEIHDRRun(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import odeint
 
-from epilib.models._checks import Array, FitError, daily_totals, non_negative, positive, whole
+from epilib.models.checks import Array, FitError, daily_totals, non_negative, positive, whole
 from epilib.models.delay import fit_line
 
 

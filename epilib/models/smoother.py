@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epilib.models._checks import Array, daily_totals, whole
+from epilib.models.checks import Array, daily_totals, whole
 
 
 def never_falling(totals: ArrayLike) -> Array:

@@ -13,8 +13,8 @@ from pathlib import Path
 import pytest
 
 import epilib
-from epilib.compendium import runner, verify
-from epilib.compendium.execute import Outcome
+from epilib.compendium import rebuild, verify
+from epilib.compendium.processes import Outcome
 
 DECAY = [
     """import math
@@ -80,7 +80,7 @@ class Toy:
         return {name: path.is_file() and path.read_bytes() for name, path in paths.items()}
 
     def run(self, only=None):
-        runner.run(self.root, self.data, only, self.log.append)
+        rebuild.run(self.root, self.data, only, self.log.append)
 
     def verify(self, shipped=None):
         self.log.clear()
@@ -127,7 +127,7 @@ def blank_toy(tmp_path):
 @pytest.fixture
 def quick_toy(blank_toy, monkeypatch):
     """A toy that has been run, and runs, without kernels."""
-    monkeypatch.setattr(runner, "execute", execute_here)
+    monkeypatch.setattr(rebuild, "execute", execute_here)
     blank_toy.run()
     blank_toy.log.clear()
     return blank_toy

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from epilib.compendium import CompendiumError
-from epilib.compendium.execute import Job, execute
+from epilib.compendium.processes import Job, execute
 
 PATIENCE = 300  # seconds before a test gives up, so that a hang is reported
 

@@ -6,7 +6,7 @@ import signal
 
 import pytest
 
-from epilib.compendium import CompendiumError, runner, store
+from epilib.compendium import CompendiumError, rebuild, store
 
 WRITES = 'open(output_dir + "/{}", "w").close()'.format
 
@@ -64,7 +64,7 @@ def test_an_unknown_notebook_is_refused_with_the_choices(quick_toy):
 
 def test_a_folder_with_no_notebooks_is_refused(tmp_path):
     with pytest.raises(CompendiumError, match="holds no notebooks"):
-        runner.run(tmp_path, tmp_path)
+        rebuild.run(tmp_path, tmp_path)
 
 
 def test_a_failure_spares_the_other_notebooks_and_skips_the_overview(quick_toy):
@@ -188,10 +188,10 @@ def test_a_signal_while_publishing_waits_until_the_notebook_matches_its_figures(
 
 def test_seeding_a_folder_copies_the_notebooks_and_keeps_one_that_was_changed(quick_toy, tmp_path):
     out, log = tmp_path / "out" / "notebooks", []
-    runner.seed(out.parent, quick_toy.root, log.append)
+    rebuild.seed(out.parent, quick_toy.root, log.append)
     changed = (out / "01_decay.ipynb").read_text().replace("rate = 0.5", "rate = 0.7")
     (out / "01_decay.ipynb").write_text(changed)
-    runner.seed(out.parent, quick_toy.root, log.append)
+    rebuild.seed(out.parent, quick_toy.root, log.append)
     assert (out / "00_overview.ipynb").read_text() == quick_toy.read("notebooks/00_overview.ipynb")
     assert "rate = 0.7" in (out / "01_decay.ipynb").read_text()
     assert len(log) == 1 and "01_decay.ipynb differs" in log[0]

@@ -9,7 +9,7 @@ from pathlib import Path
 from joblib import cpu_count
 
 from epilib.compendium import CompendiumError, store
-from epilib.compendium.execute import Job, Outcome, execute
+from epilib.compendium.processes import Job, Outcome, execute
 
 Log = Callable[[str], None]
 

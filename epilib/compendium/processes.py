@@ -83,7 +83,7 @@ class _Worker:
         }
         with open(self.folder / "log.txt", "wb") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "epilib.compendium.worker"],
+                [sys.executable, "-m", "epilib.compendium.kernel"],
                 cwd=self.folder,
                 env=os.environ | environment,
                 stdin=subprocess.DEVNULL,

@@ -14,7 +14,7 @@ from epilib.forecasting.default import MAX_WEEKS, default
 from epilib.forecasting.papers import METHODS, with_bands
 from epilib.forecasting.repair import ForecastWarning, History, Reports, repair
 from epilib.forecasting.scores import LEVELS
-from epilib.models._checks import Array
+from epilib.models import Array
 
 # From a history and a number of weeks to quantiles: a row a week, a column for each of LEVELS.
 Model = Callable[[History, int], Array]

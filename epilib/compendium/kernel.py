@@ -1,4 +1,4 @@
-"""Run one notebook through papermill, in a process of its own. See `execute` for the other side.
+"""Run one notebook through papermill, in a process of its own. See `processes` for the other side.
 
 The working folder holds `job.json` and `in.ipynb`, and receives `out.ipynb` and any `error.txt`.
 """
@@ -20,7 +20,7 @@ from jupyter_client.manager import AsyncKernelManager
 from papermill.engines import NBClientEngine, NotebookExecutionManager, papermill_engines
 from traitlets import default
 
-from epilib.compendium.execute import kill_children
+from epilib.compendium.processes import kill_children
 
 FOLDER = Path.cwd()
 
