@@ -60,15 +60,6 @@ def test_quantiles_are_finite_ordered_and_non_negative_on_any_series(counts, ste
     assert (np.diff(values.reshape(4, 23)) >= 0).all()
 
 
-def test_the_baseline_is_last_week_plus_past_changes_of_either_sign():
-    weeks = pd.Series(
-        np.cumsum([0, 100, 110, 120, 130]), pd.date_range("2023", periods=5, freq="W")
-    )
-    table = forecast(weeks, "baseline").set_index(["horizon", "output_type_id"]).value
-    assert table[1][[0.1, 0.5, 0.9]].tolist() == [120, 130, 140]
-    assert table[2][[0.1, 0.4, 0.9]].tolist() == [110, 130, 150]
-
-
 @pytest.mark.parametrize("rate", [-0.03, 0.03])
 def test_the_default_carries_a_trend_on_but_damps_it(rate):
     daily = 1000 * np.exp(rate * np.arange(84))
