@@ -12,7 +12,7 @@ from statsforecast.models import AutoARIMA, AutoETS
 from benchmarks.first_waves import COUNTRIES, DATES, YEAR
 from benchmarks.measure import ratio, side_by_side
 from epilib import backtest, forecast
-from epilib.forecasting import training
+from epilib.forecasting import covid2020
 from epilib.forecasting.repair import History, Reports, repair
 from epilib.forecasting.scores import LEVELS, summarise
 from epilib.models import FitError
@@ -43,9 +43,9 @@ def _each(model: Callable, histories: list[History]) -> None:
 def run() -> Iterator[str]:
     with warnings.catch_warnings(action="ignore"):
         peers = {model.__name__: partial(peer, model) for model in (AutoETS, AutoARIMA)}
-        examples = training.examples(dict(YEAR.items()))
+        examples = covid2020.examples(dict(YEAR.items()))
         made = pd.concat(
-            backtest(YEAR[fold], DATES, peers | {"default": training.learn(examples, fold)})[0]
+            backtest(YEAR[fold], DATES, peers | {"default": covid2020.learn(examples, fold)})[0]
             for fold in (COUNTRIES[k::10] for k in range(10))
         )
         some = made[["location", "reference_date"]].drop_duplicates()[::8]

@@ -10,7 +10,9 @@ MOVED = {
     "epilib.compendium.execute": "epilib.compendium.processes",
     "epilib.compendium.runner": "epilib.compendium.rebuild",
     "epilib.compendium.worker": "epilib.compendium.kernel",
+    "epilib.forecasting.features": "epilib.forecasting.covid2020",
     "epilib.forecasting.hub": "epilib.forecasting.forecasts",
+    "epilib.forecasting.training": "epilib.forecasting.covid2020",
     "epilib.models._checks": "epilib.models.checks",
 }
 

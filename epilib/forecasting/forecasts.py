@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from epilib.forecasting.baseline import baseline
+from epilib.forecasting.covid2020 import covid2020
 from epilib.forecasting.default import MAX_WEEKS, default
 from epilib.forecasting.papers import METHODS, with_bands
 from epilib.forecasting.repair import ForecastWarning, History, Reports, repair
@@ -20,7 +21,7 @@ from epilib.models import Array
 Model = Callable[[History, int], Array]
 ManySeries: TypeAlias = pd.DataFrame | Mapping[str, pd.Series] | Iterable[pd.Series]
 
-MODELS: dict[str, Model] = {"default": default, "baseline": baseline}
+MODELS: dict[str, Model] = {"default": default, "baseline": baseline, "covid2020": covid2020}
 MODELS |= {name: partial(with_bands, name) for name in METHODS}
 
 

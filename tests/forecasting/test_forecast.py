@@ -54,7 +54,7 @@ def test_quantiles_are_finite_ordered_and_non_negative_on_any_series(counts, ste
     try:
         values = forecast(pd.Series(np.cumsum(counts), dates), model).value.to_numpy()
     except FitError:
-        assert model not in ("default", "baseline")
+        assert model not in ("default", "baseline", "covid2020")
         return
     assert np.isfinite(values).all() and values.min() >= 0
     assert (np.diff(values.reshape(4, 23)) >= 0).all()
