@@ -18,22 +18,35 @@ def smooth(totals: ArrayLike, incubation: int = 7, passes: int = 30) -> Array:
     They move by at most the incubation period, so it is never above X(t + incubation). None is
     made or lost, so it ends at the last X. Totals that fall are first made `never_falling`.
     """
+    return _move_back(never_falling(totals), incubation, passes)
+
+
+def smooth_columns(totals: ArrayLike, incubation: int = 7, passes: int = 30) -> Array:
+    """`smooth` for each column of a table with a row a day: the same numbers, much sooner."""
+    columns = [never_falling(column) for column in np.transpose(totals)]
+    return _move_back(np.column_stack(columns), incubation, passes)
+
+
+def _move_back(X: Array, incubation: int, passes: int) -> Array:
     whole(0, incubation=incubation, passes=passes)
-    X = smoothed = never_falling(totals)
     if len(X) < 15:  # too short to tell a progression from the days of the week
         return X
     t = np.arange(len(X))
     ceiling = X[np.minimum(t + incubation, t[-1])]
     middle = t.clip(7, t[-1] - 7)
     reach = np.minimum([[1], [2], [3]], np.minimum(t, t[::-1]))
+    earlier, later = t - reach, t + reach
+    power = np.array(reach if X.ndim == 1 else reach[..., None], dtype=float)
+    smoothed = X
     for _ in range(passes):
         # The progression's ratio at t compares the week after with the week before.
         week = smoothed[7:] - smoothed[:-7] + 1
         ratio = (week[middle] / week[middle - 7]) ** (1 / 7)
         # Share the cases of the 2, 4 and 6 days around t as that progression would.
-        low, high = smoothed[t - reach], smoothed[t + reach]
-        shared = (low + (high - low) / (1 + ratio**reach)).mean(axis=0)
-        smoothed = np.maximum.accumulate(shared.clip(X, ceiling))
+        low, high = smoothed[earlier], smoothed[later]
+        two, four, six = low + (high - low) / (1 + ratio**power)
+        shared = (two + four + six) / 3
+        smoothed = np.maximum.accumulate(np.minimum(np.maximum(shared, X), ceiling))
     return smoothed
 
 
