@@ -46,7 +46,7 @@ def test_every_claim_is_whole_and_has_its_own_id():
     with open(ROOT / "figures" / "claims.csv", encoding="utf-8", newline="") as file:
         claims = list(csv.DictReader(file))
     assert " ".join(claims[0]) == (
-        "id notebook source claim printed recomputed rule share verdict note"
+        "id notebook source claim printed recomputed rule share verdict note turns_on"
     )
     assert len({claim["id"] for claim in claims}) == len(claims) >= 63
     assert all(c[column] for c in claims for column in ("source", "claim", "rule", "note"))

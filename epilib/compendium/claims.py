@@ -29,6 +29,7 @@ class Claim:
     share: float | None
     verdict: str
     note: str
+    turns_on: str = ""
 
 
 def judge(

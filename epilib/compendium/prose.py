@@ -1,6 +1,7 @@
 """Computed text, tables and source code as a notebook's output."""
 
 import inspect
+import math
 import re
 import textwrap
 from collections.abc import Callable, Mapping
@@ -31,6 +32,8 @@ def rounded(value: float) -> str:
     """A number for a table of verdicts, to no more digits than claims.csv holds."""
     if pd.isna(value):
         return "–"
+    if math.isinf(value):
+        return "no limit"
     if abs(value) >= 1e6:
         return f"{value / 1e6:,.2f} million"
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"

@@ -18,8 +18,11 @@ from numpy.typing import ArrayLike
 
 from epilib.compendium import style
 from epilib.compendium.claims import Claim, judge, on_the_edge
+from epilib.compendium.grid import turns_on
 from epilib.compendium.prose import rounded, say, show_table
 from epilib.compendium.store import MANIFEST
+
+INTERVAL_COLUMNS = ["parameter", "estimate", "low", "high", "method"]
 
 
 class Results:
@@ -83,29 +86,52 @@ class Results:
     ) -> None:
         """Judge a claim, show the verdict and save it. For a grid, `holds` has one entry a setting.
 
-        A `recomputed` that is not finite is saved as empty: the note should say why.
+        If `holds` is a Series indexed by the named choices, as `grid.sweep` gives, the claim also
+        records the choice that it turns on. A `recomputed` that is not finite is saved as empty:
+        the note should say why.
         """
         verdict, share = judge(holds, holds_if_corrected, valid_fits)
         if share is not None:
             edge = " One setting could tip the verdict." if on_the_edge(holds) else ""
             note = f"Holds on {share:.0%} of the {np.size(holds)} settings.{edge} {note}"
         number = float(recomputed) if recomputed is not None and math.isfinite(recomputed) else None
-        self._claims[id] = Claim(
-            id, self.notebook, source, claim, str(printed), number, rule, share, verdict, note
-        )
+        choice = turns_on(holds)
+        stated = id, self.notebook, source, claim, str(printed)
+        self._claims[id] = Claim(*stated, number, rule, share, verdict, note, choice)
         path = self.folder / "claims.csv"
         self._claim_table().to_csv(path, index=False, float_format="%.6g", lineterminator="\n")
         self.record(path.name, "The verdict on each claim")
         say(
             f'> <a id="{id}"></a>**{verdict.capitalize()}** (`{id}`, {source}): {claim}.\n>\n'
-            f"> *Rule:* {rule}. {note}"
+            f"> *Rule:* {rule}. {note}" + f"\n>\n> *Turns on* {choice}." * bool(choice)
         )
 
     def show_verdicts(self) -> None:
         """Show this notebook's claims so far."""
-        table = self._claim_table()[["id", "claim", "printed", "recomputed", "verdict"]]
-        table["recomputed"] = table.recomputed.map(rounded)
-        show_table(table.assign(verdict="**" + table.verdict + "**"))
+        claims = self._claim_table()
+        table = claims[["id", "claim", "printed"]].assign(
+            recomputed=claims.recomputed.map(rounded), verdict="**" + claims.verdict + "**"
+        )
+        if (sensitive := claims.verdict == "sensitive").any():
+            table["turns on"] = claims.turns_on.where(sensitive, "")
+        show_table(table)
+
+    def intervals(self, table: pd.DataFrame) -> None:
+        """Save and show the 95% intervals of what the notebook fits.
+
+        An end that the data do not bound is infinite. `parameter` may be a column or the index.
+        """
+        table = table.reset_index()
+        if missing := [column for column in INTERVAL_COLUMNS if column not in table]:
+            raise ValueError(f"the table of intervals lacks the columns {missing}")
+        table, numbers = table[INTERVAL_COLUMNS].copy(), ["estimate", "low", "high"]
+        if not ((table.low <= table.estimate) & (table.estimate <= table.high)).all():
+            raise ValueError("each estimate must lie in its interval: leave out a failed fit")
+        path = self.folder / "intervals.csv"
+        table.to_csv(path, index=False, float_format="%.6g", lineterminator="\n")
+        self.record(path.name, "The 95% intervals of what is fitted")
+        table[numbers] = table[numbers].map(rounded)
+        show_table(table)
 
     def record(self, file: str, title: str, **details: Any) -> None:
         """Describe a file of this notebook's folder in the manifest."""

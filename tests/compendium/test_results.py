@@ -34,9 +34,12 @@ def saved_claims(folder):
 def test_a_claim_is_saved_in_the_promised_columns_and_shown(tmp_path, shown):
     Results("01_toy", tmp_path).claim("r", printed=2, recomputed=2.0123456, holds=True, **WORDS)
     [row] = saved_claims(tmp_path)
-    assert ",".join(row) == "id,notebook,source,claim,printed,recomputed,rule,share,verdict,note"
+    assert (
+        ",".join(row)
+        == "id,notebook,source,claim,printed,recomputed,rule,share,verdict,note,turns_on"
+    )
     assert "|".join(row.values()) == (
-        "r|01_toy|Table 1|R is 2|2|2.01235|within 5%||reproduced|A note, too."
+        "r|01_toy|Table 1|R is 2|2|2.01235|within 5%||reproduced|A note, too.|"
     )
     assert '<a id="r"></a>**Reproduced**' in shown[-1].data
 
@@ -112,3 +115,23 @@ def test_only_the_parameters_that_the_notebook_lacks_are_refused():
     refuse_unknown_parameters(["", defaults, "# Parameters\ngamma = 0.1\ndays = 9\n", "other = 1"])
     with pytest.raises(ValueError, match="no parameter Beta, gama; it has beta, days, gamma"):
         refuse_unknown_parameters(["", defaults, "# Parameters\ngama = 1\ndays = 9\nBeta = 2\n"])
+
+
+def test_a_claim_on_named_choices_records_and_shows_what_it_turns_on(tmp_path, shown):
+    holds = pd.Series([True, False], pd.Index([7, 14], name="lag"))
+    Results("01_toy", tmp_path).claim("r", recomputed=2, holds=holds, **WORDS)
+    assert saved_claims(tmp_path)[0]["turns_on"] == "lag: 100% at 7, 0% at 14"
+    assert "*Turns on* lag: 100% at 7" in shown[-1].data
+
+
+def test_intervals_are_saved_in_the_promised_columns_and_must_hold_their_estimate(tmp_path, shown):
+    table = pd.DataFrame({"method": "m", "estimate": 2.0, "low": 1.0, "high": np.inf}, index=["K"])
+    toy = Results("01_toy", tmp_path)
+    toy.intervals(table.rename_axis("parameter"))
+    saved = (tmp_path / "intervals.csv").read_text()
+    assert saved == "parameter,estimate,low,high,method\nK,2,1,inf,m\n"
+    assert "no limit" in shown[-1].data
+    with pytest.raises(ValueError, match="lacks the columns"):
+        toy.intervals(table)
+    with pytest.raises(ValueError, match="must lie in its interval"):
+        toy.intervals(table.assign(parameter="K", low=3.0))
