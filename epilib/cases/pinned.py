@@ -1,4 +1,4 @@
-"""The two pinned sources, as running totals with a row a day. See data/README.md."""
+"""The pinned data, as running totals. See data/README.md."""
 
 from pathlib import Path
 
@@ -9,6 +9,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 _DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
 JOHNS_HOPKINS = _DATA / "time_series_covid19_confirmed_global.csv"
 WHO = _DATA / "who_belarus_china_italy_2020.csv"
+COLLECTIONS = ("germany", "short_outbreaks", "british_measles")
 
 
 def johns_hopkins() -> pd.DataFrame:
@@ -26,3 +27,20 @@ def who(country: str) -> pd.DataFrame:
         raise ValueError(f"the pinned WHO data hold Belarus, China and Italy, not {country!r}")
     totals = table.loc[table.Country == country, ["Cumulative_cases", "Cumulative_deaths"]]
     return totals.set_axis(["cases", "deaths"], axis="columns").astype(float)
+
+
+def diseases(collection: str) -> dict[str, pd.DataFrame]:
+    """The sets of one of `COLLECTIONS` by name, with a column a place, and daily or weekly rows.
+
+    The first row is a total of 0, a day or a week before the first count.
+    """
+    if collection not in COLLECTIONS:
+        raise ValueError(f"the pinned collections are {', '.join(COLLECTIONS)}, not {collection!r}")
+    table = pd.read_csv(_DATA / f"{collection}.csv", parse_dates=["date"])
+    sets = {}
+    for name, rows in table.groupby("set", sort=False):
+        new = rows.pivot(index="date", columns="place", values="cases").astype(float)
+        first, second = new.index[:2]
+        new.loc[first - (second - first)] = 0.0
+        sets[name] = new.sort_index().cumsum().rename_axis(columns=None)
+    return sets

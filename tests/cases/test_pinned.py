@@ -67,3 +67,20 @@ def test_who_gives_cases_and_deaths_for_every_day_of_its_2020(country):
 def test_another_country_is_refused_with_the_three_that_there_are():
     with pytest.raises(ValueError, match="Belarus, China and Italy, not 'France'"):
         pinned.who("France")
+
+
+def test_the_other_diseases_are_regular_running_totals_from_zero():
+    sets = {name: table for c in pinned.COLLECTIONS for name, table in pinned.diseases(c).items()}
+    assert len(sets) == 14
+    for table in sets.values():
+        assert set(table.index.diff()[1:].days) in ({1}, {7})
+        assert (table.iloc[0] == 0).all() and (table.diff()[1:] >= 0).all(axis=None)
+    # The help pages give 630 patients, 92 days, and 156 weeks in 16 states.
+    assert sets["husO104Hosp"].Germany.iloc[-1] == 630
+    assert len(sets["Flu1918"]) == 1 + 92
+    assert sets["measlesDE"].shape == (1 + 156, 16)
+
+
+def test_another_collection_is_refused_with_those_that_there_are():
+    with pytest.raises(ValueError, match="germany, short_outbreaks, british_measles, not 'flu'"):
+        pinned.diseases("flu")
