@@ -1,14 +1,16 @@
-"""The command line, which the Makefile calls."""
+"""The command line, which the Makefile calls. Each command imports only what it needs."""
 
 import argparse
+import io
 import shlex
 import signal
 import sys
 from collections.abc import Sequence
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
-from epilib.compendium import CompendiumError, rebuild, verify
+from epilib.compendium import CompendiumError
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the notebooks and the data inside the package; a checkout, beside it.
@@ -25,6 +27,7 @@ def _parser() -> argparse.ArgumentParser:
         "figures": "check the data, then run the notebooks into DIR/notebooks and DIR/figures",
         "verify": "rerun everything elsewhere, and compare with the results in DIR",
         "report": "turn the executed notebooks in DIR into DIR/report/index.html",
+        "article": "typeset the results in DIR as DIR/report/article.pdf",
     }.items():
         command = commands.add_parser(name, help=summary, description=summary)
         command.add_argument("--out", type=Path, metavar="DIR", help="default: this folder")
@@ -56,15 +59,22 @@ def _run(arguments: argparse.Namespace) -> None:
     if arguments.command == "figures":
         import matplotlib.font_manager  # noqa: F401  (builds its cache once, not in each notebook)
 
+        from epilib.compendium import rebuild
+
         if arguments.out and root.resolve() != HOME:
             rebuild.seed(root, HOME, _log)
         rebuild.run(root, HOME / "data", arguments.only, _log)
     elif arguments.command == "verify":
+        from epilib.compendium import verify
+
         verify.verify(root, HOME / "data", _SHIPPED, _log)
     elif arguments.command == "report":
         from epilib.compendium import report
 
         _log(f"Wrote {report.build(root)}. Its folder can be zipped and mailed.")
+    elif arguments.command == "article":
+        article = import_module("epilib.compendium.article")
+        _log(f"Wrote {article.build(root, HOME / 'docs' / 'article')}")
     else:
         from epilib.outbreak import run_outbreak
 
@@ -73,6 +83,8 @@ def _run(arguments: argparse.Namespace) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe in cp1252 cannot hold every name
+        sys.stdout.reconfigure(errors="backslashreplace")
     argv = list(sys.argv[1:] if argv is None else argv)
     arguments = _parser().parse_args(argv)
     for name in ("SIGTERM", "SIGHUP"):  # clean up as after Ctrl-C
