@@ -1,8 +1,10 @@
 """The machinery of the compendium, which knows no epidemiology.
 
-Inside a notebook: `results`, `claims`, `prose`, `style`, `specification`.
+Inside a notebook: `results`, `claims`, `prose`, `style`, `grid`, `specification`, `sliders`.
 Around the notebooks: `rebuild`, `processes`, `kernel`, `store`, `verify`, `compare`, `report`.
 """
+
+VEGA_LITE = "application/vnd.vegalite.v5+json"  # the version that JupyterLab draws by itself
 
 
 class CompendiumError(Exception):
