@@ -1,12 +1,13 @@
 """The SEIHDR model: susceptible, exposed, infectious, hospitalised, dead, recovered."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.integrate import solve_ivp
+from scipy.integrate import cumulative_trapezoid, odeint, solve_ivp
 
 from epilib.models.checks import Array, fraction, non_negative, positive, whole
+from epilib.models.transmission import Rate, at
 
 
 class SEIHDRRun(NamedTuple):
@@ -22,10 +23,13 @@ class SEIHDRRun(NamedTuple):
 
 @dataclass(frozen=True)
 class SEIHDR:
-    """The paper's parameters under its own names. Rates are a day."""
+    """The paper's parameters under its own names. Rates are a day.
 
-    beta_I: float  # transmission outside hospital
-    beta_H: float  # transmission in hospital
+    Either β may be a function of the day, such as `transmission.Steps`.
+    """
+
+    beta_I: Rate  # transmission outside hospital
+    beta_H: Rate  # transmission in hospital
     alpha: float  # exposed to infectious
     gamma_H: float  # infectious to hospital
     gamma_I: float  # infectious to recovered
@@ -40,7 +44,7 @@ class SEIHDR:
     N: float  # population
 
     def __post_init__(self) -> None:
-        non_negative(**asdict(self))
+        non_negative(**{name: at(value, 0) for name, value in vars(self).items()})
         fraction(theta_1=self.theta_1, delta_1=self.delta_1, delta_2=self.delta_2, k=self.k)
         positive(N=self.N)
         for group in "IH":
@@ -61,7 +65,7 @@ class SEIHDR:
         """The paper's six equations, with μ₁ = kμ and μ₂ = (1 − k)μ."""
         S, E, I, H, D, R = state
         rate, mu = self.rates(), self.mu
-        infections = (self.beta_I * S * I + self.beta_H * S * H) / self.N
+        infections = (at(self.beta_I, t) * S * I + at(self.beta_H, t) * S * H) / self.N
         births = mu * (self.N - D)
         return [
             -infections + (1 - self.k) * births - mu * S,
@@ -82,10 +86,38 @@ class SEIHDR:
         if S < 0:
             raise ValueError("the starting groups together must not exceed the population N")
         start, t = [S, E, I, H, D, R], np.arange(days + 1)
+        if callable(self.beta_I) or callable(self.beta_H):
+            return SEIHDRRun(*self._solve_in_short_steps(start, t))
         run = solve_ivp(self.derivatives, (0, days), start, "RK45", t, rtol=1e-9, atol=1e-6)
         if not run.success:
             raise ValueError(f"the solver failed with these parameters: {run.message}")
         return SEIHDRRun(*run.y)
+
+    def from_reports(
+        self, days: int, daily: float, cases: float, dead: float
+    ) -> tuple[Array, Array]:
+        """Total cases and total deaths on days 0 to `days`, from those reported on day 0.
+
+        A case is counted on leaving E. E and I start at the sizes that would keep up `daily` new
+        cases, and the other living cases start in H.
+        """
+        if dead > cases:
+            raise ValueError(f"the {dead:,.0f} dead must be among the {cases:,.0f} cases")
+        leaving_I = sum(rate for way, rate in self.rates().items() if way.startswith("I"))
+        I = min(daily / leaving_I, cases - dead)
+        run = self.simulate(days, E=daily / self.alpha, I=I, H=cases - dead - I, D=dead)
+        return cases + cumulative_trapezoid(self.alpha * run.E, initial=0), run.D
+
+    def _solve_in_short_steps(self, start: list[float], t: np.ndarray) -> Array:
+        """Steps of at most a day miss no change of β, and LSODA takes them fast."""
+
+        def slopes(state: Array, t: float) -> list[float]:
+            return self.derivatives(t, state.tolist())
+
+        states, report = odeint(slopes, start, t, rtol=1e-9, atol=1e-6, hmax=1, full_output=True)
+        if report["message"] != "Integration successful.":
+            raise ValueError(f"the solver failed with these parameters: {report['message']}")
+        return states.T
 
     def shares(self) -> tuple[float, float]:
         """The shares of the infectious who go to hospital, and who die of the disease."""
@@ -95,17 +127,40 @@ class SEIHDR:
         dead = rate["I→D"] / out_of_I + hospital * rate["H→D"] / (rate["H→D"] + rate["H→R"])
         return hospital, dead
 
-    def reproduction_number(self) -> float:
+    def reproduction_number(self, t: float = 0) -> float:
         """The spectral radius of the next-generation matrix FV⁻¹ over (E, I, H).
 
-        It is taken at the disease-free state, where S = (1 − k)N.
+        It is taken at the disease-free state, where S = (1 − k)N, with the β of day t.
         """
         rate, mu = self.rates(), self.mu
         F = np.zeros((3, 3))
-        F[0] = 0, (1 - self.k) * self.beta_I, (1 - self.k) * self.beta_H
+        F[0] = 0, (1 - self.k) * at(self.beta_I, t), (1 - self.k) * at(self.beta_H, t)
         V = [
             [self.alpha + mu, 0, 0],
             [-self.alpha, rate["I→H"] + rate["I→R"] + rate["I→D"] + mu, 0],
             [0, -rate["I→H"], rate["H→D"] + rate["H→R"] + mu],
         ]
         return float(np.abs(np.linalg.eigvals(F @ np.linalg.inv(V))).max())
+
+
+_AS_RUN = {  # China, Italy
+    "beta_I": (0.328, 0.393),
+    "beta_H": (0.00008, 0.0570),
+    "alpha": (0.1176, 0.1176),
+    "gamma_H": (0.8, 0.4),
+    "gamma_DH": (0.1063, 0.1063),
+    "gamma_I": (0.0533, 0.0533),
+    "gamma_D": (0.0939, 0.0840),
+    "gamma_IH": (0.05, 0.0471),
+    "mu": (0.000036, 0.000033),
+    "delta_1": (0.0198, 0.0464),
+    "delta_2": (0.0164, 0.0335),
+    "theta_1": (0.111, 0.126),
+    "N": (1_409_342_854, 60_015_664),
+    "k": (0.05, 0.05),
+}
+# The model of each country, with the values that the paper ran.
+AS_RUN = {
+    country: SEIHDR(**{name: pair[i] for name, pair in _AS_RUN.items()})
+    for i, country in enumerate(["China", "Italy"])
+}

@@ -9,6 +9,7 @@ from scipy.integrate import odeint
 
 from epilib.models.checks import Array, FitError, daily_totals, non_negative, positive, whole
 from epilib.models.delay import fit_line
+from epilib.models.transmission import Rate, at
 
 
 class SIRRun(NamedTuple):
@@ -21,20 +22,23 @@ class SIRRun(NamedTuple):
 
 @dataclass(frozen=True)
 class SIR:
-    """Susceptible, infectious and removed people; `beta` and `gamma` are rates a day."""
+    """Susceptible, infectious and removed people; `beta` and `gamma` are rates a day.
 
-    beta: float
+    `beta` may be a function of the day, such as `transmission.Steps`.
+    """
+
+    beta: Rate
     gamma: float
     population: float
 
     def __post_init__(self) -> None:
-        non_negative(beta=self.beta, gamma=self.gamma)
+        non_negative(beta=at(self.beta, 0), gamma=self.gamma)
         positive(population=self.population)
 
     def derivatives(self, state: Array, t: float) -> tuple[float, float, float]:
         """Equations (1): dS/dt = −βSI/N, dI/dt = βSI/N − γI, dR/dt = γI."""
         S, I, _ = state
-        infections = self.beta * S * I / self.population
+        infections = at(self.beta, t) * S * I / self.population
         recoveries = self.gamma * I
         return -infections, infections - recoveries, recoveries
 
@@ -45,7 +49,9 @@ class SIR:
         if infected + recovered > self.population:
             raise ValueError("infected and recovered together must not exceed the population")
         start = self.population - infected - recovered, infected, recovered
-        states = odeint(self.derivatives, start, np.arange(days + 1), rtol=1e-11, atol=1e-9)
+        t = np.arange(days + 1)
+        longest_step = 1 if callable(self.beta) else 0  # so as to miss no change; 0 is no limit
+        states = odeint(self.derivatives, start, t, rtol=1e-11, atol=1e-9, hmax=longest_step)
         return SIRRun(*states.T)
 
 
