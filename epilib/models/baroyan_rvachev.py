@@ -24,18 +24,21 @@ class BaroyanRvachev:
         positive(lam=self.lam, rho=self.rho)
         fraction(alpha=self.alpha)
 
-    def discrete(self, a: ArrayLike, g: ArrayLike, days: int) -> Array:
-        """The number infected since day 0, on days 0 to `days`; a and g cover τ = 0..T."""
+    def day_by_day(self, a: ArrayLike, g: ArrayLike, days: int) -> tuple[Array, Array]:
+        """x(t), and the number newly infected, on days 0 to `days`; a and g cover τ = 0..T."""
         whole(1, days=days)
         y, g = _profiles(a, g)
-        x = self.alpha * self.rho
-        infected = np.zeros(days + 1)
+        x, new = np.full(days + 1, float(self.alpha * self.rho)), np.zeros(days + 1)
         for t in range(days):
-            new = self.lam / self.rho * x * float(y @ g)  # (1)
-            x -= new  # (2)
+            new[t + 1] = self.lam / self.rho * x[t] * (y @ g)  # (1)
+            x[t + 1] = x[t] - new[t + 1]  # (2)
             y[1:] = y[:-1]  # (3)
-            y[0] = infected[t + 1] = new
-        return infected.cumsum()
+            y[0] = new[t + 1]
+        return x, new
+
+    def discrete(self, a: ArrayLike, g: ArrayLike, days: int) -> Array:
+        """The number infected since day 0, on days 0 to `days`."""
+        return self.day_by_day(a, g, days)[1].cumsum()
 
     def continuous(
         self,

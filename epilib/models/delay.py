@@ -39,12 +39,25 @@ class Delay:
     def extend(self, totals: ArrayLike, days: int) -> Array:
         """The totals on the `days` days that follow the given ones."""
         whole(1, days=days)
-        X = daily_totals(totals, days=self.lag + 1)[-self.lag - 1 :].tolist()
-        if not X[0] <= X[-1] <= self.K or X[1] > X[-1]:
-            raise ValueError("the starting totals must not fall, and must not exceed K")
+        X = self._start(totals)
         for _ in range(days):
             X.append(self.step(X))
         return np.array(X[-days:])
+
+    def final_size(self, totals: ArrayLike) -> float:
+        """The total X∞ at which the wave that follows the given totals dies out."""
+        X = self._start(totals)
+        while X[-1] - X[-1 - self.lag] > 1e-9 * abs(X[-1]):
+            X.append(self.step(X))
+            if X[-1] > self.K * (1 + 1e-9):
+                raise FitError("one day's step infects more people than are left: aK is too large")
+        return X[-1]
+
+    def _start(self, totals: ArrayLike) -> list[float]:
+        X = daily_totals(totals, days=self.lag + 1)[-self.lag - 1 :].tolist()
+        if not X[0] <= X[-1] <= self.K or X[1] > X[-1]:
+            raise ValueError("the starting totals must not fall, and must not exceed K")
+        return X
 
     def rate(self, total: float = 0) -> float:
         """The exponential rate of daily cases near a steady `total`; negative for decay.

@@ -16,6 +16,11 @@ def test_three_days_agree_with_a_case_worked_by_hand():
     assert np.diff(infected, prepend=0) == pytest.approx([0, 2.5, 2.1375, 1.5366546875])
 
 
+def test_the_susceptibles_agree_with_the_same_case():
+    x, _ = BaroyanRvachev(lam=1, rho=100, alpha=0.5).day_by_day([4, 2], [1, 0.5], days=2)
+    assert x == pytest.approx([50, 47.5, 45.3625])
+
+
 def test_with_a_flat_profile_the_discrete_model_is_the_delay_model():
     a = np.array([40.0, 30, 20, 10, 5, 5, 1])
     totals = np.r_[0, a[::-1].cumsum()]

@@ -61,6 +61,18 @@ def test_the_window_uses_its_own_days_and_no_earlier_one(implicit):
     assert fitted_after_spoiling(first) != pytest.approx(K, rel=1e-5)
 
 
+@both_forms
+def test_the_final_size_is_where_a_long_run_ends_from_any_day_of_it(implicit):
+    model, X = Delay(A, K, LAG, implicit), wave(implicit, 2000)
+    for day in (LAG + 1, 60, 2000):
+        assert model.final_size(X[:day]) == pytest.approx(X[-1], rel=1e-8)
+
+
+def test_with_short_steps_the_final_size_is_that_of_kermack_and_mckendrick():
+    share = Delay(a=2 / 1000, K=1, lag=1000).final_size(np.linspace(0, 1e-7, 1001))
+    assert share == pytest.approx(1 - np.exp(-2 * share), rel=1e-3)
+
+
 def test_days_with_no_recent_case_are_left_out_of_the_ratio():
     W, X = growth_ratio([5, 5, 5, 7, 10, 16], lag=2)
     assert (W.tolist(), X.tolist()) == ([3 / 2, 6 / 5], [7, 10])
@@ -76,6 +88,7 @@ def test_days_with_no_recent_case_are_left_out_of_the_ratio():
         (lambda: Delay(A, K, 2).extend([3, 2, 1], 5), "must not fall"),
         (lambda: Delay(A, K, 2).extend([1, 2, 2 * K], 5), "must not exceed K"),
         (lambda: Delay(A, K, 2).extend([1, 2], 5), "3 days of totals are needed"),
+        (lambda: Delay(5 / K, K, 2).final_size([1, 2, 3]), "aK is too large"),
         (lambda: Delay(A, K, 2).rate(K), "no exponential rate"),
         (lambda: fit_delay([1, np.nan, 3]), "fill or drop the missing"),
         (lambda: fit_delay(wave(False, 70), window=2), "^window must be"),
