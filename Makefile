@@ -1,7 +1,7 @@
 # Every target builds .venv from the lock when it is needed.
 # USE_ACTIVE=1 uses the environment that is already active instead, and installs nothing.
 
-PYTHON ?= python3
+PYTHON ?= $(if $(filter Windows_NT,$(OS)),python,python3)
 
 ifeq ($(USE_ACTIVE),1)
 PY := $(PYTHON)
@@ -20,7 +20,7 @@ export EPILIB_NB := $(value NB)
 export EPILIB_OPTIONS := $(value OPTIONS)
 MAKEOVERRIDES :=
 
-.PHONY: help env figures test verify report lab forecast bench lint coefficients sync
+.PHONY: help env figures test verify report article lab forecast bench lint coefficients sync
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-13s %s\n", $$1, $$2 }' Makefile
@@ -40,6 +40,9 @@ verify: env ## Rerun everything elsewhere, and compare with the committed result
 
 report: env ## Turn the executed notebooks into report/index.html
 	@"$(PY)" -m epilib report
+
+article: env ## Typeset the results as report/article.pdf
+	@"$(PY)" -m epilib article
 
 lab: env ## Open the notebooks in JupyterLab
 	@JUPYTER_PREFER_ENV_PATH=1 "$(PY)" -m jupyterlab notebooks
