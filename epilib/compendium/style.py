@@ -22,6 +22,8 @@ COLOUR = {
     "exponents": GREEN,
     "logistic": ORANGE,
     "richards": PURPLE,
+    "renewal": SKY,
+    "covid2020": "#8C6D31",
 }
 DOTS: dict[str, Any] = {"ls": "", "marker": "o", "ms": 2.8, "mew": 0, "color": "#707070"}
 BARS: dict[str, Any] = {"color": "#D0D0D0", "lw": 0, "step": "mid"}  # for `fill_between`

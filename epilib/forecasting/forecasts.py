@@ -25,13 +25,16 @@ MODELS: dict[str, Model] = {"default": default, "baseline": baseline, "covid2020
 MODELS |= {name: partial(with_bands, name) for name in METHODS}
 
 
-def forecast(cases: pd.Series | ManySeries, model: str = "default", weeks: int = 4) -> pd.DataFrame:
+def forecast(
+    cases: pd.Series | ManySeries, model: str = "default", weeks: int = 4, *, complete: bool = False
+) -> pd.DataFrame:
     """Forecast the new cases in each of the next weeks, from a Series of running totals.
 
     The result is a hubverse table with 23 quantiles a week, counted from the last day of data.
     Each repair of the series gives a `ForecastWarning`. A paper's method with no valid fit raises
     `FitError`. Given many series (a DataFrame, a mapping or a list), one that cannot be forecast
-    is left out with a warning.
+    is left out with a warning. With `complete`, a sudden fall at the end is taken as real, and
+    not as reports that are still to come.
     """
     predict = model_named(model)
     check_weeks(weeks)
@@ -39,7 +42,7 @@ def forecast(cases: pd.Series | ManySeries, model: str = "default", weeks: int =
     for location, series in named(cases).items():
         prefix = f"{location}: " * many
         try:
-            history = repair(Reports.of(series))
+            history = repair(Reports.of(series), complete)
             tables.append(_table(location, history, predict(history, weeks)))
         except ValueError as error:
             if not many:

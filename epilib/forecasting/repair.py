@@ -1,17 +1,18 @@
 """From totals as they were reported to daily counts that a model can trust."""
 
+import statistics
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.lib.stride_tricks import sliding_window_view
 
+from epilib.forecasting import flaws
 from epilib.models import Array
 
 MIN_DAYS = 14  # two weeks are the least that shows a trend
 MAX_YEARS = 200
-LONGEST_SILENCE = 13  # days; a longer run of zeros at the end is taken as real
 NOTED_DAYS = 70  # older repairs hardly move a forecast, and go unmentioned
+DOUBTFUL, CLEAR = 1.0, 1.5  # the bars for a warning of incomplete reports, and for their repair
 
 
 class ForecastWarning(UserWarning):
@@ -77,11 +78,14 @@ class History:
 
     @property
     def totals(self) -> Array:
-        return max(self.reports.totals[0], 0) + np.cumsum(np.r_[0, self.daily])
+        return max(self.reports.totals[0], 0) + np.cumsum(np.append(0, self.daily))
 
 
-def repair(reports: Reports) -> History:
-    """Mend gaps, falls, false zeros and backlogs, and note each recent one."""
+def repair(reports: Reports, complete: bool = False) -> History:
+    """Mend gaps, falls, false zeros, backlogs and incomplete last reports. Note the recent ones.
+
+    With `complete`, the last reports are taken as final, however low they are.
+    """
     days, span = reports.days, int(reports.days[-1])
     if span < MIN_DAYS or len(days) < 3:
         raise ValueError(
@@ -96,60 +100,52 @@ def repair(reports: Reports) -> History:
             notes.append(text.format(reports.date(when[-1]) + more))
 
     new, width = np.diff(reports.totals), np.diff(days)
-    if (width == 7).all():
+    usual_width = statistics.median(width[-5:].tolist())
+    if usual_width > 10:
+        apart = "monthly" if 28 <= usual_width <= 31 else f"about {usual_width:.0f} days apart"
+        notes.append(
+            f"The rows are {apart}, so the forecast's weeks are rough: cases are spread evenly "
+            "between rows, and real weeks will vary more. Give weekly rows if you have them."
+        )
+    elif usual_width == 7:
         notes.append("The rows are weekly: cases are spread evenly over each week.")
+        note("Weeks are missing before {}: cases are spread evenly over each gap.", width > 7)
     else:
         note("Days are missing before {}: cases are spread evenly over each gap.", width > 1)
 
     if (fell := new < 0).any():
-        new = np.where(fell, _recent_rate(np.maximum(new, 0), days) * width, new)
-        note("The total falls on {}: the mean of the week before stands in for it.", fell)
+        new = flaws.cancel_dips(new, days)
+        revised = new < 0
+        new = np.where(revised, flaws.recent_rate(np.maximum(new, 0), days) * width, new)
+        note("The total falls on {}: a jump nearby undoes it, so both go.", fell & ~revised)
+        note("The total falls on {}: the mean of the week before stands in for it.", revised)
 
-    blank = _unreported(new, days)
+    blank = flaws.unreported(new, days)
     end = days[1:][~blank][-1]
     note("No case is reported on {}: the next report is spread back.", blank & (days[1:] < end))
-    days, new = np.r_[0, days[1:][~blank]], new[~blank]
+    days, new = np.append(0, days[1:][~blank]), new[~blank]
     width = np.diff(days)
 
-    rate = new / width
-    limit, usual = _backlog_limit(rate, width)
-    note("A backlog seems to be reported on {}: its excess is left out.", rate > limit)
-    daily = np.repeat(np.where(rate > limit, usual, rate), width)
+    rate = flaws.without_backlogs(new / width, width)
+    note("A backlog seems to be reported on {}: its excess is left out.", rate < new / width)
+    daily = np.repeat(rate, width)
 
+    if not complete and len(flaws.completed_end(daily, usual_width, DOUBTFUL)):
+        if len(filled := flaws.completed_end(daily, usual_width, CLEAR)):
+            daily[-len(filled) :] = filled
+            notes.append(
+                f"The reports after {reports.date(end - len(filled))} look incomplete, and are "
+                "filled in from the weeks before. If the fall is real, the forecast is too high."
+            )
+        else:
+            notes.append(
+                "The last reports fall unusually fast, and are taken as they are. If they are "
+                "still incomplete, the forecast is too low: forecast from an earlier date."
+            )
     if silent := span - end:
-        daily = np.r_[daily, np.full(silent, daily[-7:].mean())]
+        daily = np.append(daily, np.full(silent, daily[-7:].mean()))
         notes.append(
             f"No case is reported after {reports.date(end)}: those days are taken as not yet "
             "reported, and filled in from the week before."
         )
-    return History(reports, daily, float(np.median(width[-5:])), notes)
-
-
-def _unreported(new: Array, days: np.ndarray) -> np.ndarray:
-    """The rows of each short run of zeros that the week before it makes too unlikely."""
-    zero = new == 0
-    last_report = np.maximum.accumulate(np.where(zero, 0, np.arange(len(new))))
-    promised = _recent_rate(new, days)[last_report] * np.diff(days)
-    run = days[1:] - days[1:][last_report]
-    blank = zero & (promised >= 5) & (run <= LONGEST_SILENCE)
-    return blank & ~np.isin(last_report, last_report[zero & ~blank])
-
-
-def _recent_rate(new: Array, days: np.ndarray) -> Array:
-    """For each row, cases a day over the 7 days that end with it, or with the row before it."""
-    totals = np.cumsum(np.r_[0, new])
-    end = np.where(new > 0, days[1:], days[:-1])
-    return (np.interp(end, days, totals) - np.interp(end - 7, days, totals)) / np.clip(end, 1, 7)
-
-
-def _backlog_limit(rate: Array, width: np.ndarray) -> tuple[Array, Array]:
-    """The rate above which a row is a backlog, and what to put in its place.
-
-    Both come from the second highest of the 7 rows on each side, so that neither a weekly
-    rhythm nor a steady rise looks like one.
-    """
-    around = sliding_window_view(np.r_[np.zeros(7), rate, np.zeros(7)], 15)
-    second = np.sort(around, axis=1)[:, -3]  # the highest is the row itself
-    limit = 2.5 * second + 10 * np.sqrt(second + 4)
-    limit[:7] = np.inf
-    return np.where(width < 7, limit, 4 * limit), second  # a whole week may really triple
+    return History(reports, daily, float(statistics.median(width[-5:].tolist())), notes)

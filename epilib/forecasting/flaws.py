@@ -1,0 +1,130 @@
+"""How each flaw of reporting is told from a real feature of an outbreak. `repair` applies these.
+
+`new` holds each row's new cases, and `days` the day of each total, so that it has one entry more.
+"""
+
+import numpy as np
+
+from epilib.models import Array
+
+LONGEST_DIP = 14  # days between a fall of the total and the jump that undoes it
+LONGEST_SILENCE = 13  # days; a longer run of zeros is taken as real
+LONGEST_TAPER = 4  # weeks of incomplete reports
+LEAST_FALL = -np.log(0.7)  # incomplete reports end at least 30% below the trend
+
+
+def cancel_dips(new: Array, days: np.ndarray) -> Array:
+    """Where a wrong total was put right, move cases from the jump to the fall.
+
+    The jump follows the fall if the total was too low, and precedes it if it was too high. Rows
+    that stand out give their excess, the nearest first. A fall with no such row stays negative.
+    """
+    new, width = new.copy(), np.diff(days)
+    rate = np.pad(new / width, 7, mode="reflect")
+    for fall in np.flatnonzero(new < 0):
+        reach = max(LONGEST_DIP // width[fall], 3)
+        rows = np.arange(max(fall - reach, 0), min(fall + reach + 1, len(new)))
+        median = np.sort(rate[rows[:, None] + np.arange(4, 11)])[:, 3]
+        usual = np.maximum(median, 0) * width[rows]
+        week_before = np.where(width[rows] == 1, rate[rows], 0)  # a weekly rhythm is no jump
+        owed = usual[fall - rows[0]] - new[fall]
+        jumps = rows[new[rows] - np.maximum(usual, week_before) > owed / 4]
+        for jump in sorted(jumps, key=lambda row: abs(row - fall - 0.25)):
+            moved = min(owed, new[jump] - usual[jump - rows[0]])
+            new[jump] -= moved
+            new[fall] += moved
+            owed -= moved
+    return new
+
+
+def recent_rate(new: Array, days: np.ndarray, weeks_ago: int = 0) -> Array:
+    """For each row, cases a day over the 7 days that end with it, or with the row before it."""
+    totals = np.cumsum(np.append(0, new))
+    end = np.where(new > 0, days[1:], days[:-1])
+    end = np.maximum(end - 7 * weeks_ago, np.minimum(end, 7))
+    return (np.interp(end, days, totals) - np.interp(end - 7, days, totals)) / np.clip(end, 1, 7)
+
+
+def unreported(new: Array, days: np.ndarray) -> np.ndarray:
+    """The rows of each short run of zeros that the two weeks before it make too unlikely."""
+    zero, width = new == 0, np.diff(days)
+    if not zero.any():
+        return zero
+    last_report = np.maximum.accumulate(np.where(zero, 0, np.arange(len(new))))
+    week, before = recent_rate(new, days), recent_rate(new, days, weeks_ago=1)
+    # A lone cluster promises nothing, and a fall promises to go on.
+    rate = np.minimum(week, np.minimum(4 * before, week**2 / np.maximum(before, 1e-9)))
+    likely = rate[last_report] * width >= np.minimum(5 * width, 20)
+    blank = zero & likely & (days[1:] - days[1:][last_report] <= LONGEST_SILENCE)
+    real_run = np.zeros(len(new), bool)
+    real_run[last_report[zero & ~blank]] = True
+    return blank & ~real_run[last_report]
+
+
+def without_backlogs(rate: Array, width: np.ndarray) -> Array:
+    """Lower each row that is far above the second highest of the 7 on each side, to that.
+
+    So neither a weekly rhythm nor a steady rise looks like a backlog. A whole week may really
+    triple: it is held against its two neighbours as well, and gets four times the room. A row
+    with next to no cases around it is a cluster, and stays.
+    """
+
+    def limit(usual: Array) -> Array:
+        return 2.5 * usual + 10 * np.sqrt(usual + 4)
+
+    padded = np.concatenate([np.zeros(7), rate, np.zeros(7)])
+    before, after = padded[6:-8], padded[8:-6]
+    rows = np.flatnonzero(rate > limit(np.minimum(before, after)))  # the few that could be
+    rows = rows[rows >= 7]
+    second = np.sort(padded[rows[:, None] + np.arange(15)])[:, -3]  # the highest is the row itself
+    neighbour = np.maximum(second, np.maximum(before[rows], after[rows]))
+    highest = np.where(width[rows] < 7, limit(second), 4 * limit(neighbour))
+    backlog = (rate[rows] > highest) & (second >= 1)
+    mended = rate.copy()
+    mended[rows[backlog]] = second[backlog]
+    return mended
+
+
+def completed_end(daily: Array, spacing: float, bar: float) -> Array:
+    """What the last days would hold, if they look incomplete. Otherwise it is empty.
+
+    In daily reports the sign is sought in the last three days, and then in the last alone, each
+    against the same weekdays before. The higher the `bar`, the clearer it must be.
+    """
+    step = max(round(spacing), 7)
+    periods = min(len(daily) // step, 26)
+    if periods < 5:
+        return daily[:0]
+    table = daily[-periods * step :].reshape(periods, step)  # a row a week
+    late = _late_periods(table[:, -3:] if spacing < 4 else table, bar)
+    days = late * step
+    if not late and spacing < 4:
+        late = days = min(_late_periods(table[:, -1:], bar), 1)
+    if not late:
+        return daily[:0]
+    earlier, last = table[-late - 2 : -late].sum(axis=1) + 1
+    growth = np.clip(last / earlier, 0.5, 2) ** 0.5  # half of the trend goes on
+    filled = np.outer(growth ** np.arange(1, late + 1), table[-late - 1]).ravel()[-days:]
+    return filled if filled.sum() > daily[-days:].sum() else daily[:0]
+
+
+def _late_periods(table: Array, bar: float) -> int:
+    """Over how many of its last rows a table drops away, as the rows before give no cause to."""
+    counts = table.sum(axis=1) + 1
+    falls = np.log(counts[:-1] / counts[1:])
+    if falls[-1] < LEAST_FALL:
+        return 0
+    chance = np.sqrt(1 / counts[-1] + 1 / counts[-2])  # the size of a fall, were counts Poisson
+    found = 0
+    for late in range(1, min(LONGEST_TAPER, len(falls) - 3) + 1):
+        past, taper = falls[:-late], falls[-late:]
+        if (np.diff(taper) < 0).any():  # late reports drop ever faster
+            break
+        surprise = taper - max(past[-2:].mean(), 0)
+        wobbles = np.abs(np.diff(past))
+        noise = max(np.median(wobbles), wobbles[-1] / 2)  # an odd week is a poor yardstick
+        sudden = surprise[-1] > max(2.5 * bar * noise, 3 * chance, LEAST_FALL)
+        steep = taper[-1] > bar * np.abs(past[-6:]).max()  # what rose fast may fall as fast
+        if sudden and steep and surprise[0] > noise:
+            found = late
+    return found
