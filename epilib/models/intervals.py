@@ -22,7 +22,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.linalg import orth
 from scipy.ndimage import uniform_filter1d
-from scipy.optimize import brentq, least_squares
+from scipy.optimize import brentq, leastsq
 
 from epilib.models.checks import Array, FitError
 from epilib.models.noise import measure, scatter
@@ -151,7 +151,7 @@ class _Path:
         """The deviance with the spring's end at `target`, and the fit that has it."""
 
         def pulled(point: Array) -> Array:
-            spring = 20 * (self.shift(point) - target) / self.step
+            spring = 10 * (self.shift(point) - target) / self.step
             return np.concatenate([self.fit.residuals(point), spring])
 
         inner = (other for other in self.points if min(0, target) <= other <= max(0, target))
@@ -251,15 +251,24 @@ def _slopes(function: Callable[[Array], Array], point: Array) -> Array:
     return np.column_stack([function(point + step) - here for step in np.diag(steps)]) / steps
 
 
-def _minimise(residuals: Callable[[Array], Array], start: Array) -> Array:
-    """Least squares in the cube. The first steps are short, so as not to leap to another valley."""
+def _minimise(residuals: Callable[[Array], Array], point: Array) -> Array:
+    """Least squares in the cube, by MINPACK, which is several times as fast as `least_squares`.
 
-    def moved(move: Array) -> Array:
-        return residuals(start + move)
+    A parameter that leaves the cube stays at its limit until a second search, which may free it.
+    The first steps are short, so as not to leap to another valley.
+    """
 
-    def jacobian(move: Array) -> Array:
-        return _slopes(residuals, start + move)
+    def moved(move: Array, start: Array) -> Array:
+        return residuals((start + move).clip(0, 1))
 
-    limits = -start, 1 - start
-    search = least_squares(moved, 0 * start, jacobian, limits, ftol=1e-9, gtol=None, x_scale=0.02)
-    return (start + search.x).clip(0, 1)
+    def jacobian(move: Array, start: Array) -> Array:
+        inside = (start + move).clip(0, 1)
+        return _slopes(residuals, inside) * (inside == start + move)
+
+    options = {"ftol": 1e-8, "maxfev": 100, "factor": 0.02, "diag": np.ones(len(point))}
+    for _ in range(2):
+        reached = point + leastsq(moved, 0 * point, (point,), jacobian, True, **options)[0]
+        point = reached.clip(0, 1)
+        if np.array_equal(point, reached):
+            break
+    return point

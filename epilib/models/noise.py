@@ -12,7 +12,7 @@ from epilib.models.checks import Array, fraction, non_negative
 
 # The kinds of noise that `measure` weighs. Each has a part that lingers, with some correlation
 # from day to day, a part that does not, and a part from cases that are reported a day late.
-KINDS = np.array(list(product([0.1, 0.3, 0.45, 0.6, 0.75, 0.9], [0, 0.3, 1.5], [0, 0.3, 1.5])))
+KINDS = np.array(list(product([0, 0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9], [0, 1], [0, 1])))
 
 
 def noisy_counts(
