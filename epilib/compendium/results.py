@@ -16,7 +16,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from epilib.compendium import style
+from epilib.compendium import VEGA_LITE, style
 from epilib.compendium.claims import Claim, judge, on_the_edge
 from epilib.compendium.grid import turns_on
 from epilib.compendium.prose import rounded, say, show_table
@@ -56,19 +56,26 @@ class Results:
         title: str,
         alt: str,
         decimals: int | None = None,
+        chart: dict[str, Any] | None = None,
     ) -> None:
-        """Title the figure, save it as PNG and PDF with the numbers it plots, and show it."""
+        """Title the figure, save it as PNG and PDF with the numbers it plots, and show it.
+
+        A viewer that runs scripts shows the Vega-Lite `chart` in its place: see `sliders`.
+        """
         figure.suptitle(title, x=0.01, ha="left")
         style.finish(figure)
         png = self.folder / f"{name}.png"
-        figure.savefig(png, metadata={"Software": None})
-        figure.set_layout_engine("none")  # the layout is settled: do not solve it again
-        figure.savefig(png.with_suffix(".pdf"), metadata={"CreationDate": None})
+        _save(figure, png)
         plt.close(figure)
         self.record(png.name, title)
         self.table(name, numbers, f"The numbers in {png.name}", decimals)
-        image = {"image/png": base64.b64encode(png.read_bytes()).decode(), "text/plain": alt}
-        display(image, raw=True, metadata={"image/png": {"alt": alt}})
+        image = base64.b64encode(png.read_bytes()).decode()
+        shown: dict[str, Any] = {"image/png": image, "text/plain": alt}
+        about: dict[str, Any] = {"image/png": {"alt": alt}}
+        if chart:
+            shown[VEGA_LITE] = chart
+            about[VEGA_LITE] = {"embed_options": {"actions": False, "renderer": "svg"}}
+        display(shown, raw=True, metadata=about)
 
     def claim(
         self,
@@ -91,11 +98,12 @@ class Results:
         the note should say why.
         """
         verdict, share = judge(holds, holds_if_corrected, valid_fits)
+        testable = verdict != "not testable"
         if share is not None:
-            edge = " One setting could tip the verdict." if on_the_edge(holds) else ""
+            edge = " One setting could tip the verdict." if testable and on_the_edge(holds) else ""
             note = f"Holds on {share:.0%} of the {np.size(holds)} settings.{edge} {note}"
         number = float(recomputed) if recomputed is not None and math.isfinite(recomputed) else None
-        choice = turns_on(holds)
+        choice = turns_on(holds) if testable else ""
         stated = id, self.notebook, source, claim, str(printed)
         self._claims[id] = Claim(*stated, number, rule, share, verdict, note, choice)
         path = self.folder / "claims.csv"
@@ -141,6 +149,16 @@ class Results:
     def _claim_table(self) -> pd.DataFrame:
         table = pd.DataFrame(map(asdict, self._claims.values()))
         return table.astype({"recomputed": float, "share": float})
+
+
+def _save(figure: Figure, png: Path) -> None:
+    """The layout is solved once and taken off: with any layout engine, a saving draws twice."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    with plt.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+        figure.savefig(png, metadata={"Software": None})
+        figure.savefig(png.with_suffix(".pdf"), metadata={"CreationDate": None})
 
 
 def refuse_unknown_parameters(cells: list[str]) -> None:

@@ -7,10 +7,9 @@
         x=Axis("Date", first, last), y=Axis("People", 0, 90_000), title="…", alt="…",
     )
 
-`sliders.json` holds the part of the chart that never changes.
+The chart's form is in `sliders.json.jinja`.
 """
 
-import base64
 import itertools
 import json
 import math
@@ -18,24 +17,21 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from datetime import date
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from IPython.display import display
+from jinja2 import Template
 from matplotlib.figure import Figure
 
-from epilib.compendium import VEGA_LITE, style
+from epilib.compendium import style
 from epilib.compendium.results import Results
 
 DIGITS = 4  # finer than a pixel
-_DAY = 86_400_000  # in Vega's milliseconds
 _COLOURS = [style.BLUE, style.RED, style.GREEN, style.ORANGE, style.PURPLE, style.SKY]
-_DASHES = [[1, 0], [7, 3], [8, 3, 2, 3], [2, 3]]  # style.DASHES, as Vega writes them
-_SHAPES = {"o": "circle", "s": "square", "^": "triangle-up", "D": "diamond"}
 
-Table = pd.Series | pd.DataFrame
+Table: TypeAlias = pd.Series | pd.DataFrame
 Stops = dict[str, list[Any]]  # each slider's values, in order
 
 
@@ -81,22 +77,10 @@ def show(
 
     parts = [*_split("dots", dots), *_split("line", lines), *_notes(stops, notes)]
     still = _still([part for part in parts if part.at.items() <= start.items()], palette, x, y)
-    still.suptitle(title, x=0.01, ha="left")
-    png = results.folder / f"{name}.png"
-    still.savefig(png, metadata={"Software": None})
-    still.set_layout_engine("none")
-    still.savefig(png.with_suffix(".pdf"), metadata={"CreationDate": None})
-    plt.close(still)
-    results.record(png.name, title)
-    results.table(name, _numbers(lines, dots, notes), "")
-    rounding = {"columns": [*lines, *dots], "digits": DIGITS, "decimals": _decimals(y)}
-    results.record(f"{name}.csv", f"The numbers in {png.name}, at every setting", **rounding)
-
-    chart = _chart(parts, stops, start, palette, x, y) | {"title": title, "description": alt}
-    image = base64.b64encode(png.read_bytes()).decode()
-    shown = {VEGA_LITE: chart, "image/png": image, "text/plain": alt}
-    options = {"embed_options": {"actions": False, "renderer": "svg"}}
-    display(shown, raw=True, metadata={"image/png": {"alt": alt}, VEGA_LITE: options})
+    chart = _chart(parts, stops, start, palette, x, y, title=title, alt=alt)
+    results.figure(name, still, _numbers(lines, dots, notes), title=title, alt=alt, chart=chart)
+    rounding = {"drawn": [*lines, *dots], "decimals": _decimals(y)}
+    results.record(f"{name}.csv", f"The numbers in {name}.png, at every setting", **rounding)
 
 
 class _Part(NamedTuple):
@@ -190,14 +174,16 @@ def _numbers(lines: pd.DataFrame, dots: pd.DataFrame, notes: dict[str, pd.Series
 def _still(parts: list[_Part], palette: dict[str, str], x: Axis, y: Axis) -> Figure:
     figure, ax = plt.subplots()
     ax.set(xscale="log" if x.log else "linear", yscale="log" if y.log else "linear")
-    dashes, shapes = itertools.cycle(style.DASHES), itertools.cycle(_SHAPES)
+    dashes, shapes = itertools.cycle(style.DASHES), itertools.cycle("os^D")
     for kind, _, value in parts:
         if kind == "marker":
             ax.axvline(value, **style.MARK)
         elif kind == "caption":
             ax.set_title("\n".join(_wrapped(value, 95)), fontsize=9.5)
         else:
-            look = {"ls": next(dashes)} if kind == "line" else style.DOTS | {"marker": next(shapes)}
+            look: Any = (
+                {"ls": next(dashes)} if kind == "line" else style.DOTS | {"marker": next(shapes)}
+            )
             ax.plot(value, **look | {"color": palette[value.name], "label": value.name})
     ax.set(xlim=(x.low, x.high), ylim=(y.low, y.high), xlabel=x.title, ylabel=y.title)
     if ax.get_legend_handles_labels()[1]:
@@ -217,85 +203,61 @@ def _chart(
     palette: dict[str, str],
     x: Axis,
     y: Axis,
+    **texts: str,
 ) -> dict[str, Any]:
-    """The Vega-Lite chart. A list of numbers is one text, as a notebook gives each item a line."""
-    chart = json.loads(Path(__file__).with_suffix(".json").read_text(encoding="utf-8"))
     rows, xs = [], dict[str, int]()
+    colours: dict[str, dict[str, str]] = {"line": {}, "dots": {}}
     for kind, at, value in parts:
-        row = {f"s{i}": stops[s].index(at[s]) for i, s in enumerate(stops) if s in at}
-        row["kind"] = kind
+        row: dict[str, Any] = {"kind": kind}
+        row |= {f"s{i}": stops[s].index(at[s]) for i, s in enumerate(stops) if s in at}
         if kind == "caption":
             row["text"] = "\n".join(_wrapped(value, 50))  # as much as fits a phone
+        elif kind == "marker":
+            row["xs"] = xs.setdefault(_packed([value]), len(xs))
         else:
-            row["xs"] = xs.setdefault(
-                _packed([value] if kind == "marker" else value.index), len(xs)
-            )
-        if kind in ("line", "dots"):
+            row["xs"] = xs.setdefault(_packed(value.index), len(xs))
             row |= {"name": value.name, "ys": _packed(value)}
+            colours[kind][value.name] = palette[value.name]
         rows.append(row)
-    chart["data"] = {"values": rows}
-    chart["params"] = [
-        {"name": "xs", "value": list(xs)},
-        {"name": "unit", "value": _DAY if isinstance(x.low, date) else 1},
-    ]
-    chart["transform"], chart["usermeta"] = [], {}
-    for i, (slider, values) in enumerate(stops.items()):
-        control, position = _control(f"slider{i}", slider, values, start[slider])
-        chart["params"].append(control)
-        chart["transform"].append({"filter": f"!isValid(datum.s{i}) || datum.s{i} == {position}"})
-        chart["usermeta"][slider] = [_label(value) for value in values]
-
-    dots, lines, marker, caption = chart["layer"]
-    marker["encoding"] = {"x": _encoding("x", x)}
-    for layer, kind, channel, looks in [
-        (dots, "dots", "shape", list(_SHAPES.values())),
-        (lines, "line", "strokeDash", _DASHES),
-    ]:
-        names = list(dict.fromkeys(part.value.name for part in parts if part.kind == kind))
-        layer["encoding"] = {"x": _encoding("x", x), "y": _encoding("y", y)}
-        for key, scale in {"color": [palette[n] for n in names], channel: looks}.items():
-            layer["encoding"][key] = {"field": "name", "scale": {"domain": names, "range": scale}}
-    caption["mark"]["y"] = 6 - 16 * max(row.get("text", "").count("\n") + 1 for row in rows)
-    chart["layer"] = [lines, marker, caption]
-    if any(part.kind == "dots" for part in parts):
-        chart["layer"].insert(0, dots)
-    return chart
+    low, high = _as_numbers([x.low, x.high])
+    form = Template(Path(__file__).with_suffix(".json.jinja").read_text(encoding="utf-8"))
+    chart = form.render(
+        rows=rows,
+        xs=xs,
+        lines=colours["line"],
+        dots=colours["dots"],
+        sliders=[_slider(label, values, start[label]) for label, values in stops.items()],
+        x=x._replace(low=low, high=high),
+        y=y,
+        dated=isinstance(x.low, date),
+        decimals=_decimals(y),
+        line_breaks=max(row.get("text", "").count("\n") for row in rows),
+        **texts,
+    )
+    return json.loads(chart)
 
 
-def _control(name: str, label: str, values: list[Any], first: Any) -> tuple[dict[str, Any], str]:
-    """A slider, and the expression that gives its position, counted from 0.
+def _slider(label: str, values: list[Any], first: Any) -> dict[str, Any]:
+    """Vega prints a `range` input's value beside it, which suits only evenly spaced numbers.
 
-    Vega prints a `range` input's value beside it, which is right only for evenly spaced numbers.
     Others slide over their positions as a `Range`: the same to a browser, but printed bare.
     """
-    kind, low, high, step, value = "Range", 0.0, len(values) - 1.0, 1.0, values.index(first)
-    if len(values) > 1 and all(pd.api.types.is_number(v) for v in values):
-        steps = {float(f"{gap:.6g}") for gap in np.diff(np.array(values, float))}
-        if len(steps) == 1 and all(math.isclose(v, float(f"{v:.{DIGITS}g}")) for v in values):
-            low, high, value = (float(f"{v:.{DIGITS}g}") for v in (values[0], values[-1], first))
-            kind, step = "range", steps.pop()
-    bind = {"input": kind, "name": f"{label} ", "min": low, "max": high, "step": step}
-    return {"name": name, "value": value, "bind": bind}, f"round(({name} - {low}) / {step})"
+    kind, stops = "Range", list(map(float, range(len(values))))
+    if len(values) > 1 and all(map(pd.api.types.is_number, values)):
+        printed = [float(f"{value:.{DIGITS}g}") for value in values]
+        if np.allclose(np.diff(printed), printed[1] - printed[0], atol=0):
+            kind, stops = "range", printed
+    step = float(f"{stops[1] - stops[0]:.6g}") if len(stops) > 1 else 1
+    bind = {"input": kind, "name": f"{label} ", "min": stops[0], "max": stops[-1], "step": step}
+    return {"bind": bind, "value": stops[values.index(first)], "labels": list(map(_label, values))}
 
 
-def _encoding(field: str, axis: Axis) -> dict[str, Any]:
-    encoding: dict[str, Any] = {"field": field, "title": axis.title}
-    if isinstance(axis.low, date):
-        ends = [_number(axis.low), _number(axis.high)]
-        labels = {"format": "%-d %b" if ends[1] - ends[0] < 400 else "%b %Y"}
-        scale = {"type": "utc", "domain": [_DAY * end for end in ends]}
-        return encoding | {"type": "temporal", "scale": scale, "axis": labels}
-    scale = {"type": "log" if axis.log else "linear", "domain": [float(axis.low), float(axis.high)]}
-    scale |= {"nice": False} if axis.log else {"nice": False, "zero": False}
-    return encoding | {"type": "quantitative", "scale": scale, "axis": {"format": ",~r"}}
-
-
-def _number(value: Any) -> float:
+def _as_numbers(values: Any) -> list[float]:
     """A date is its days since 1970."""
-    return pd.Timestamp(value).timestamp() / 86_400 if isinstance(value, date) else float(value)
+    if isinstance(next(iter(values)), date):
+        values = (pd.DatetimeIndex(values) - pd.Timestamp(0)) / pd.Timedelta(days=1)
+    return np.asarray(values, dtype=float).tolist()
 
 
 def _packed(values: Any) -> str:
-    if isinstance(values, pd.DatetimeIndex):
-        values = (values - pd.Timestamp(0)) / pd.Timedelta(days=1)
-    return " ".join(f"{_number(value):.7g}" for value in values).replace("nan", "")
+    return " ".join(f"{number:.7g}" for number in _as_numbers(values)).replace("nan", "")
