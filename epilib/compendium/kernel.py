@@ -3,8 +3,10 @@
 The working folder holds `job.json` and `in.ipynb`, and receives `out.ipynb` and any `error.txt`.
 """
 
+import gc
 import json
 import os
+import shutil
 import sys
 import threading
 import time
@@ -23,6 +25,8 @@ from traitlets import default
 from epilib.compendium.processes import kill_children
 
 FOLDER = Path.cwd()
+# Imports and figures make many objects that last, and the collector would keep looking them over.
+_COLLECT_LESS = "import atexit, gc; gc.set_threshold(50_000); atexit.register(gc.freeze)"
 
 
 class OwnKernel(AsyncKernelManager):
@@ -30,7 +34,12 @@ class OwnKernel(AsyncKernelManager):
 
     @property
     def kernel_spec(self) -> KernelSpec:
-        return KernelSpec(**get_kernel_dict())
+        first = f"--IPKernelApp.exec_lines={_COLLECT_LESS}; del atexit, gc"
+        return KernelSpec(**get_kernel_dict([first]))
+
+    @default("connection_file")
+    def _connection_file(self) -> str:
+        return str(FOLDER / "kernel.json")  # it goes with the folder, however the run ends
 
     @default("transport")
     def _transport(self) -> str:
@@ -59,13 +68,14 @@ class SavingEngine(NBClientEngine):
 
 
 def die_with(runner_pid: int) -> None:
-    """Leave no kernel behind, even if the runner is killed outright."""
+    """Leave no kernel or file behind, even if the runner is killed outright."""
     try:
         runner = psutil.Process(runner_pid)
         while runner.is_running() and runner.status() != psutil.STATUS_ZOMBIE:
             time.sleep(0.2)
     finally:
         kill_children(psutil.Process())
+        shutil.rmtree(FOLDER, ignore_errors=True)
         os._exit(1)
 
 
@@ -103,6 +113,8 @@ def main() -> None:
     except Exception as error:
         (FOLDER / "error.txt").write_text(describe(error), encoding="utf-8")
         sys.exit(1)
+    finally:
+        gc.freeze()  # for a quick exit
 
 
 if __name__ == "__main__":

@@ -18,6 +18,12 @@ import psutil
 import epilib
 
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+# Where JupyterLab is installed, importing jsonschema builds a grammar for a check that no notebook
+# asks for. That would be a third of the time that a worker and its kernel take to start.
+_WORKER = (
+    "import sys; sys.modules['rfc3987_syntax'] = None; "
+    "from epilib.compendium.kernel import main; main()"
+)
 
 
 @dataclass(frozen=True)
@@ -83,13 +89,15 @@ class _Worker:
         }
         with open(self.folder / "log.txt", "wb") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "epilib.compendium.kernel"],
+                [sys.executable, "-c", _WORKER],
                 cwd=self.folder,
                 env=os.environ | environment,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                start_new_session=True,  # Ctrl-C reaches the runner alone, which cleans up
+                # Ctrl-C reaches the runner alone, which cleans up. The second is for Windows.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
 
     def outcome(self) -> Outcome:

@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import subprocess
 import time
 from contextlib import suppress
 
@@ -109,7 +110,9 @@ def test_a_misspelt_parameter_is_an_error(blank_toy):
 def test_an_interrupt_leaves_no_kernel_running_and_the_results_as_they_were(
     real_toy, tmp_path, monkeypatch, name
 ):
-    monkeypatch.setenv("TMPDIR", str(tmp_path))  # a killed runner cannot tidy its own
+    temporary = tmp_path / "t"
+    temporary.mkdir()
+    monkeypatch.setenv("TMPDIR", str(temporary))
     sign = tmp_path / "busy"
     half_done = f'open(output_dir + "/decay.csv", "w").close()\nopen({str(sign)!r}, "w").close()'
     real_toy.notebook("01_decay", half_done + "\nimport time\nwhile True: time.sleep(1)")
@@ -126,12 +129,23 @@ def test_an_interrupt_leaves_no_kernel_running_and_the_results_as_they_were(
             command.kill()
             for process in filter(alive, family):
                 process.kill()
+    assert list(temporary.iterdir()) == []  # not even the kernel's connection file
     after = real_toy.contents()
     if name == "SIGKILL":
         after = {file: data for file, data in after.items() if not file.startswith(".staging-")}
     else:
         assert (command.returncode, "interrupted" in errors) == (130, True)
     assert after == before
+
+
+def test_on_windows_a_worker_gets_a_process_group_of_its_own(tmp_path, monkeypatch):
+    def start(command, **options):
+        raise OSError(f"flags {options['creationflags']}")
+
+    monkeypatch.setattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 512, raising=False)
+    monkeypatch.setattr(subprocess, "Popen", start)
+    with pytest.raises(OSError, match="flags 512"):
+        list(execute([Job("01_decay", b"", {}, tmp_path)]))
 
 
 def test_verify_passes_on_an_unchanged_toy_and_leaves_it_untouched(real_toy):
