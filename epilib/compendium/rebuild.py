@@ -25,14 +25,19 @@ def notebooks_in(root: Path) -> list[str]:
 
 
 def seed(root: Path, packaged: Path, log: Log = print) -> None:
-    """Copy the package's notebooks to root. One that the user has changed there is kept."""
-    (root / "notebooks").mkdir(parents=True, exist_ok=True)
+    """Copy the package's notebooks to root. One that is already there is kept."""
+    kept = []
     for name in notebooks_in(packaged):
         ours, theirs = (folder / "notebooks" / f"{name}.ipynb" for folder in (packaged, root))
         if not theirs.exists():
-            theirs.write_bytes(ours.read_bytes())
+            store.write_text(theirs, ours.read_text(encoding="utf-8"))
         elif store.sources(theirs) != store.sources(ours):
-            log(f"{theirs} differs from the package's, and runs as it is. Delete it to get ours.")
+            kept.append(theirs.name)
+    if kept:
+        log(
+            f"In {root / 'notebooks'}, these were edited or came from another version of epilib, "
+            f"and run as they are: {', '.join(kept)}. Delete one to get this version's."
+        )
 
 
 def run(root: Path, data: Path, only: str | None = None, log: Log = print) -> None:
@@ -53,18 +58,16 @@ def run(root: Path, data: Path, only: str | None = None, log: Log = print) -> No
         for batch in (first, last):
             jobs = [_job(root, name, staging) for name in batch]
             outcomes = execute(jobs, cpu_count(), lambda job: log(f"      {job.name} started"))
-            try:
-                with closing(outcomes):
-                    for outcome in outcomes:
-                        done += 1
-                        if fault := _fault(root, outcome):
-                            failed.append(f"{outcome.job.name} {fault}")
-                        else:
-                            written += _publish(root, outcome, staging)
-                        state = "FAILED after" if fault else "done in"
-                        log(f"[{done}/{total}] {outcome.job.name} {state} {outcome.seconds:.0f} s")
-            finally:
-                store.gather_claims(figures, everything)
+            with closing(outcomes):
+                for outcome in outcomes:
+                    done += 1
+                    if fault := _fault(root, outcome):
+                        failed.append(f"{outcome.job.name} {fault}")
+                    else:
+                        written += _publish(root, outcome, staging)
+                    state = "FAILED after" if fault else "done in"
+                    log(f"[{done}/{total}] {outcome.job.name} {state} {outcome.seconds:.0f} s")
+            store.gather_claims(figures, everything)
             if failed:
                 skipped = [f"{name} was not run." for name in last if batch is first]
                 closing_line = "What failed is as it was before, with its figures."
@@ -91,15 +94,17 @@ def _fault(root: Path, outcome: Outcome) -> str | None:
         return "was edited while it ran. Your edit is kept: run it again."
     if not outcome.notebook:
         return f"could not start: {outcome.error}"
-    (root / "failed").mkdir(exist_ok=True)
     store.write_text(root / "failed" / file, outcome.notebook)
     return f"failed in {outcome.error}\nThe failed copy is {root / 'failed' / file}."
 
 
 def _publish(root: Path, outcome: Outcome, staging: Path) -> int:
-    name = outcome.job.name
-    with store.uninterrupted():
-        count = store.publish(staging / name, root / "figures" / name)
-        store.write_text(root / "notebooks" / f"{name}.ipynb", outcome.notebook)
-        (root / "failed" / f"{name}.ipynb").unlink(missing_ok=True)
-    return count
+    """The figures, their notebook and the joined claims change together."""
+    name, figures = outcome.job.name, root / "figures"
+    folders = [(staging if each == name else figures) / each for each in notebooks_in(root)]
+    also = {
+        root / "notebooks" / f"{name}.ipynb": outcome.notebook,
+        root / "failed" / f"{name}.ipynb": None,
+        **store.joined_claims(figures / store.CLAIMS, folders),
+    }
+    return store.publish(staging / name, figures / name, also)

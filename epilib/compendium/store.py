@@ -1,10 +1,13 @@
 """The files on disk: check the inputs, and publish a notebook's outputs whole or not at all."""
 
+import csv
 import hashlib
+import io
 import json
+import shutil
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -13,6 +16,13 @@ from epilib.compendium import CompendiumError
 
 MANIFEST = "manifest.json"  # what a run made in a folder, and so may remove
 CLAIMS = "claims.csv"
+
+# What each file is to become: a text, a staged file that moves there, or None to be removed.
+Changes = Mapping[Path, str | Path | None]
+
+
+class WriteError(CompendiumError, OSError):
+    """A file could not be written. The message says what state the others are in."""
 
 
 def check_data(folder: Path) -> None:
@@ -63,57 +73,129 @@ def files_in(folder: Path) -> list[str]:
     return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
 
 
-def publish(staged: Path, folder: Path) -> int:
-    """Move the staged files into the folder, and remove those that only an earlier run made."""
+def publish(staged: Path, folder: Path, also: Changes | None = None) -> int:
+    """Move the staged files into the folder, and remove those that only an earlier run made.
+
+    All of that happens, together with the changes in `also`, or none of it does.
+    """
     described, earlier = read_manifest(staged), read_manifest(folder)
     made = {name: described.get(name, {}) for name in files_in(staged) if name != MANIFEST}
-    folder.mkdir(parents=True, exist_ok=True)
-    for name in made:
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (staged / name).replace(folder / name)
-    for name in earlier.keys() - made.keys():
-        (folder / name).unlink(missing_ok=True)
-    _write_manifest(folder, made)
+    gone = {folder / name: None for name in sorted(earlier.keys() - made.keys())}
+    moved = {folder / name: staged / name for name in made}
+    change_together({**gone, **moved, folder / MANIFEST: _manifest(made), **(also or {})})
     return len(made)
 
 
-def enrol(figures: Path, notebooks: list[str]) -> None:
-    """Record the folders that runs fill, to tell them later from a user's copy of one."""
-    figures.mkdir(exist_ok=True)
-    _write_manifest(figures, {name: {} for name in sorted({*read_manifest(figures), *notebooks})})
+def change_together(changes: Changes) -> None:
+    """Make every change, or none. All that needs disk space is done before the first."""
+    kept: dict[Path, Path] = {}  # a copy of each earlier file
+    changed: list[Path] = []
+    folders = {folder for path in changes for folder in path.parents if not folder.exists()}
+    with uninterrupted():
+        try:
+            for path, new in changes.items():
+                if new is not None:
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                if isinstance(new, str):
+                    _beside(path, "draft").write_text(new, encoding="utf-8", newline="\n")
+                if path.exists() or path.is_symlink():
+                    kept[path] = _beside(path, "earlier")
+                    shutil.copy2(path, kept[path], follow_symlinks=False)
+            for path, new in changes.items():
+                if new is None:
+                    path.unlink(missing_ok=True)
+                else:
+                    (_beside(path, "draft") if isinstance(new, str) else new).replace(path)
+                changed.append(path)
+        except OSError as error:
+            raise WriteError(
+                f"{path} could not be written: {error.strerror or error}. {_undo(changed, kept)} "
+                "Free some space, or close the program that has it open, and run again."
+            ) from error
+        finally:
+            for spare in [*kept.values(), *(_beside(path, "draft") for path in changes)]:
+                with suppress(OSError):
+                    spare.unlink()
+            for folder in sorted(folders, reverse=True):
+                with suppress(OSError):  # one that now holds a file stays
+                    folder.rmdir()
 
 
-def retire(figures: Path, notebooks: list[str]) -> None:
-    """Remove what notebooks other than these once made, and nothing else."""
-    for folder in (figures / name for name in read_manifest(figures).keys() - notebooks):
-        if folder.is_dir():
-            for name in [*read_manifest(folder), MANIFEST]:
-                (folder / name).unlink(missing_ok=True)
-            with suppress(OSError):  # the user's own files keep the folder
-                folder.rmdir()
-    _write_manifest(figures, {name: {} for name in notebooks})
+def _undo(changed: list[Path], kept: dict[Path, Path]) -> str:
+    """Put the earlier files back, and say how that went. A copy that cannot go back stays."""
+    stuck = []
+    for path in reversed(changed):
+        copy = kept.pop(path, None)
+        try:
+            if copy:
+                copy.replace(path)
+            else:
+                path.unlink(missing_ok=True)
+        except OSError:
+            stuck.append(f"{path} is left from this run" + (f"; it was {copy}." if copy else "."))
+    return " ".join(stuck) or "The files are as they were before."
 
 
-def _write_manifest(folder: Path, entries: dict[str, dict[str, Any]]) -> None:
-    write_text(folder / MANIFEST, json.dumps(entries, indent=1, ensure_ascii=False) + "\n")
-
-
-def gather_claims(figures: Path, notebooks: list[str]) -> None:
-    """Join the notebooks' claim tables, which share one header line."""
-    paths = [figures / name / CLAIMS for name in notebooks]
-    tables = [path.read_text(encoding="utf-8").partition("\n") for path in paths if path.exists()]
-    gathered = figures / CLAIMS
-    if tables:
-        write_text(gathered, tables[0][0] + "\n" + "".join(rows for *_, rows in tables))
-    elif gathered.exists() and gathered.read_bytes().startswith(b"id,notebook,"):
-        gathered.unlink()
+def _beside(path: Path, kind: str) -> Path:
+    return path.with_name(f".{path.name}.{kind}")
 
 
 def write_text(path: Path, text: str) -> None:
     """Replace the file in one step, so that it is never left half written."""
-    draft = path.with_name(f".{path.name}.draft")
-    draft.write_text(text, encoding="utf-8", newline="\n")
-    draft.replace(path)
+    change_together({path: text})
+
+
+def enrol(figures: Path, notebooks: list[str]) -> None:
+    """Record the folders that runs fill, to tell them later from a user's copy of one."""
+    names = sorted({*read_manifest(figures), *notebooks})
+    write_text(figures / MANIFEST, _manifest({name: {} for name in names}))
+
+
+def retire(figures: Path, notebooks: list[str]) -> None:
+    """Remove what notebooks other than these once made, and nothing else."""
+    folders = [figures / name for name in read_manifest(figures).keys() - notebooks]
+    folders = [folder for folder in folders if folder.is_dir()]
+    gone = {
+        folder / name: None for folder in folders for name in [*read_manifest(folder), MANIFEST]
+    }
+    change_together({**gone, figures / MANIFEST: _manifest({name: {} for name in notebooks})})
+    for folder in folders:
+        with suppress(OSError):  # the user's own files keep the folder
+            folder.rmdir()
+
+
+def _manifest(entries: dict[str, dict[str, Any]]) -> str:
+    return json.dumps(entries, indent=1, ensure_ascii=False) + "\n"
+
+
+def gather_claims(figures: Path, notebooks: list[str]) -> None:
+    """Join the notebooks' tables of claims in `figures/claims.csv`."""
+    change_together(joined_claims(figures / CLAIMS, (figures / name for name in notebooks)))
+
+
+def joined_claims(target: Path, folders: Iterable[Path]) -> Changes:
+    """The change that joins the folders' claims. A column that a table lacks is empty for it."""
+    tables = [read_claims(folder) for folder in folders if (folder / CLAIMS).exists()]
+    claims = [claim for table in tables for claim in table]
+    if not claims:
+        ours = target.exists() and target.read_bytes().startswith(b"id,notebook,")
+        return {target: None} if ours else {}
+    text = io.StringIO()
+    columns = dict.fromkeys(column for claim in claims for column in claim)
+    writer = csv.DictWriter(text, list(columns), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(claims)
+    return {target: text.getvalue()}
+
+
+def read_claims(folder: Path) -> list[dict[str, str]]:
+    path = folder / CLAIMS
+    try:
+        with open(path, encoding="utf-8-sig", newline="") as file:
+            header, *rows = filter(None, csv.reader(file))
+        return [dict(zip(header, row, strict=True)) for row in rows]
+    except (ValueError, csv.Error) as error:
+        raise CompendiumError(f"{path} is damaged. Restore it from git, or delete it.") from error
 
 
 @contextmanager

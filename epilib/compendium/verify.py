@@ -40,7 +40,7 @@ def verify(
         for file, copy in (shipped or {}).items():
             fresh = new / "figures" / file
             if fresh.exists():
-                found = compare.compare_tables(copy, fresh, _decimals(fresh))
+                found = _compare_tables(copy, fresh)
                 faults[_group(f"figures/{file}")] += [f"shipped {copy.name}: {f}" for f in found]
 
     for group in groups:
@@ -51,7 +51,8 @@ def verify(
     if total := sum(map(len, faults.values())):
         raise CompendiumError(
             f"Not verified: {total} difference{'s' * (total > 1)}. "
-            "If that is intended, run the figures and commit."
+            "If that is intended, or if another version of epilib made these results, "
+            "run the figures and commit."
         )
     log("Verified: the committed results come from this code and these data.")
 
@@ -88,8 +89,9 @@ def _group(file: str) -> str:
     return file.split("/")[1].removesuffix(".ipynb")
 
 
-def _decimals(table: Path) -> int | None:
-    return store.read_manifest(table.parent).get(table.name, {}).get("decimals")
+def _compare_tables(old: Path, new: Path) -> list[str]:
+    entry = store.read_manifest(new.parent).get(new.name, {})
+    return compare.compare_tables(old, new, entry.get("decimals"), entry.get("drawn", ()))
 
 
 def _differences(old_root: Path, new_root: Path, file: str) -> list[str]:
@@ -99,7 +101,7 @@ def _differences(old_root: Path, new_root: Path, file: str) -> list[str]:
     if not new.exists():
         return ["is committed, but nothing makes it now"]
     if old.suffix == ".csv":
-        return compare.compare_tables(old, new, _decimals(new))
+        return _compare_tables(old, new)
     if old.suffix == ".ipynb":
         return compare.compare_notebooks(old, new)
     if old.suffix in _IMAGES:

@@ -194,4 +194,4 @@ def test_seeding_a_folder_copies_the_notebooks_and_keeps_one_that_was_changed(qu
     rebuild.seed(out.parent, quick_toy.root, log.append)
     assert (out / "00_overview.ipynb").read_text() == quick_toy.read("notebooks/00_overview.ipynb")
     assert "rate = 0.7" in (out / "01_decay.ipynb").read_text()
-    assert len(log) == 1 and "01_decay.ipynb differs" in log[0]
+    assert len(log) == 1 and "as they are: 01_decay.ipynb. Delete" in log[0]
