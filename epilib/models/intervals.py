@@ -14,7 +14,7 @@ model's mean: it leaves out the noise of the days to come.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -149,15 +149,26 @@ class _Path:
 
     def _hold(self, target: float) -> tuple[float, Array]:
         """The deviance with the spring's end at `target`, and the fit that has it."""
-
-        def pulled(point: Array) -> Array:
-            spring = 10 * (self.shift(point) - target) / self.step
-            return np.concatenate([self.fit.residuals(point), spring])
-
         inner = (other for other in self.points if min(0, target) <= other <= max(0, target))
         nearest = max(inner, key=abs)
-        point = self.points[target] = _minimise(pulled, self.points[nearest])
-        return max(float(np.sum(pulled(point) ** 2)) - self.fit.least, 0), point
+        distance = abs(target - nearest)
+        far = distance > 3 * self.step
+
+        def pulled(point: Array, give: float = self.step / 10) -> Array:
+            spring = (self.shift(point) - target) / give
+            return np.concatenate([self.fit.residuals(point), spring])
+
+        def settle(point: Array) -> tuple[float, Array]:
+            if far:  # a soft spring follows a long, bent valley in fewer steps
+                point = _minimise(partial(pulled, give=distance / 3), point)
+            point = _minimise(pulled, point)
+            return max(float(np.sum(pulled(point) ** 2)) - self.fit.least, 0), point
+
+        held = settle(self.points[nearest])
+        if far and held[0] > CUTOFF:  # look in another valley before ruling the value out
+            held = min(held, settle(self.fit.box.start), key=lambda fit: fit[0])
+        self.points[target] = held[1]
+        return held
 
     def end(self, side: int) -> tuple[float, Array]:
         """The interval's lower (−1) or upper (+1) end, and the fit there."""
@@ -265,7 +276,7 @@ def _minimise(residuals: Callable[[Array], Array], point: Array) -> Array:
         inside = (start + move).clip(0, 1)
         return _slopes(residuals, inside) * (inside == start + move)
 
-    options = {"ftol": 1e-8, "maxfev": 100, "factor": 0.02, "diag": np.ones(len(point))}
+    options = {"ftol": 1e-6, "maxfev": 100, "factor": 0.02, "diag": np.ones(len(point))}
     for _ in range(2):
         reached = point + leastsq(moved, 0 * point, (point,), jacobian, True, **options)[0]
         point = reached.clip(0, 1)
