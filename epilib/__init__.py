@@ -8,10 +8,11 @@ from epilib._moved import OldNames
 
 if TYPE_CHECKING:
     from epilib.cases import read_cases
-    from epilib.forecasting import backtest, forecast
+    from epilib.forecasting import backtest, forecast, reproduction_number
 
-__all__ = ["backtest", "forecast", "read_cases"]
+__all__ = ["backtest", "forecast", "read_cases", "reproduction_number"]
 _HOMES = {"backtest": "forecasting", "forecast": "forecasting", "read_cases": "cases"}
+_HOMES["reproduction_number"] = "forecasting"
 
 sys.meta_path.append(OldNames())
 

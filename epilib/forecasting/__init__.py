@@ -1,7 +1,16 @@
 """Quantile forecasts of weekly cases, their scores, and the back-test. See docs/forecasting.md."""
 
 from epilib.forecasting.backtesting import Backtest, backtest
-from epilib.forecasting.forecasts import MODELS, forecast
+from epilib.forecasting.forecasts import ALL_MODELS, MODELS, forecast
 from epilib.forecasting.repair import ForecastWarning
+from epilib.forecasting.reproduction import reproduction_number
 
-__all__ = ["MODELS", "Backtest", "ForecastWarning", "backtest", "forecast"]
+__all__ = [
+    "ALL_MODELS",
+    "MODELS",
+    "Backtest",
+    "ForecastWarning",
+    "backtest",
+    "forecast",
+    "reproduction_number",
+]

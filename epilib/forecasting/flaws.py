@@ -37,7 +37,14 @@ def cancel_dips(new: Array, days: np.ndarray) -> Array:
     return new
 
 
-def recent_rate(new: Array, days: np.ndarray, weeks_ago: int = 0) -> Array:
+def stand_ins(new: Array, days: np.ndarray) -> Array:
+    """For each row, the week before's mean over its days, and over up to a week of zeros before."""
+    reported = np.maximum.accumulate(np.where(new != 0, days[1:], 0))
+    waited = np.minimum(days[1:] - np.append(0, reported[:-1]), np.maximum(np.diff(days), 7))
+    return _recent_rate(np.maximum(new, 0), days) * waited
+
+
+def _recent_rate(new: Array, days: np.ndarray, weeks_ago: int | np.ndarray = 0) -> Array:
     """For each row, cases a day over the 7 days that end with it, or with the row before it."""
     totals = np.cumsum(np.append(0, new))
     end = np.where(new > 0, days[1:], days[:-1])
@@ -45,16 +52,16 @@ def recent_rate(new: Array, days: np.ndarray, weeks_ago: int = 0) -> Array:
     return (np.interp(end, days, totals) - np.interp(end - 7, days, totals)) / np.clip(end, 1, 7)
 
 
-def unreported(new: Array, days: np.ndarray) -> np.ndarray:
-    """The rows of each short run of zeros that the two weeks before it make too unlikely."""
+def unreported(new: Array, days: np.ndarray, steady: float) -> np.ndarray:
+    """The rows of each short run of zeros that the weeks before it make too unlikely."""
     zero, width = new == 0, np.diff(days)
     if not zero.any():
         return zero
     last_report = np.maximum.accumulate(np.where(zero, 0, np.arange(len(new))))
-    week, before = recent_rate(new, days), recent_rate(new, days, weeks_ago=1)
+    week, before, earlier = _recent_rate(new, days, weeks_ago=np.arange(3)[:, None])
     # A lone cluster promises nothing, and a fall promises to go on.
-    rate = np.minimum(week, np.minimum(4 * before, week**2 / np.maximum(before, 1e-9)))
-    likely = rate[last_report] * width >= np.minimum(5 * width, 20)
+    rate = np.min([week, 4 * (before + earlier), week**2 / np.maximum(before, 1e-9)], axis=0)
+    likely = rate[last_report] * width >= steady * np.minimum(width, 4)
     blank = zero & likely & (days[1:] - days[1:][last_report] <= LONGEST_SILENCE)
     real_run = np.zeros(len(new), bool)
     real_run[last_report[zero & ~blank]] = True
@@ -64,9 +71,9 @@ def unreported(new: Array, days: np.ndarray) -> np.ndarray:
 def without_backlogs(rate: Array, width: np.ndarray) -> Array:
     """Lower each row that is far above the second highest of the 7 on each side, to that.
 
-    So neither a weekly rhythm nor a steady rise looks like a backlog. A whole week may really
-    triple: it is held against its two neighbours as well, and gets four times the room. A row
-    with next to no cases around it is a cluster, and stays.
+    So neither a weekly rhythm nor a steady rise looks like a backlog. Over a week, cases may really
+    triple: rows that far apart are held against their neighbours too, with four times the room.
+    A row with next to no cases around it is a cluster, and stays.
     """
 
     def limit(usual: Array) -> Array:
@@ -78,7 +85,10 @@ def without_backlogs(rate: Array, width: np.ndarray) -> Array:
     rows = rows[rows >= 7]
     second = np.sort(padded[rows[:, None] + np.arange(15)])[:, -3]  # the highest is the row itself
     neighbour = np.maximum(second, np.maximum(before[rows], after[rows]))
-    highest = np.where(width[rows] < 7, limit(second), 4 * limit(neighbour))
+    rising = (np.diff(padded[rows[:, None] + np.arange(2, 7)]) > 0).all(axis=1)
+    usual = np.where(rising & (neighbour < 2 * second), neighbour, second)
+    wide = width[rows] + width[rows - 1] + width[rows - 2] >= 7
+    highest = np.where(wide, 4 * limit(neighbour), limit(usual))
     backlog = (rate[rows] > highest) & (second >= 1)
     mended = rate.copy()
     mended[rows[backlog]] = second[backlog]

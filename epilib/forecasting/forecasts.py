@@ -1,6 +1,7 @@
 """The models by name, and their forecasts as the forecast hubs' table."""
 
 import warnings
+from collections import ChainMap
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from numbers import Integral
@@ -21,8 +22,10 @@ from epilib.models import Array
 Model = Callable[[History, int], Array]
 ManySeries: TypeAlias = pd.DataFrame | Mapping[str, pd.Series] | Iterable[pd.Series]
 
-MODELS: dict[str, Model] = {"default": default, "baseline": baseline, "covid2020": covid2020}
+# Programs lay out MODELS by its length, so it keeps to these seven. ALL_MODELS has every name.
+MODELS: dict[str, Model] = {"default": default, "baseline": baseline}
 MODELS |= {name: partial(with_bands, name) for name in METHODS}
+ALL_MODELS = ChainMap[str, Model]({"covid2020": covid2020}, MODELS)
 
 
 def forecast(
@@ -63,9 +66,9 @@ def model_named(name: str) -> Model:
         raise ValueError(
             "SEIHDR needs hospital data, which cases do not give: choose another model"
         )
-    if name not in MODELS:
-        raise ValueError(f"there is no model {name!r}: choose from {', '.join(MODELS)}")
-    return MODELS[name]
+    if name not in ALL_MODELS:
+        raise ValueError(f"there is no model {name!r}: choose from {', '.join(ALL_MODELS)}")
+    return ALL_MODELS[name]
 
 
 def check_weeks(weeks: int) -> None:

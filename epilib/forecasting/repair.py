@@ -44,7 +44,7 @@ class Reports:
         kept = kept[np.argsort(dates[kept])]
         dates, totals = dates[kept], totals[kept]
         if not len(dates):
-            raise ValueError(f"the series is empty: a forecast needs {MIN_DAYS} days of data")
+            raise ValueError(f"the series is empty: {MIN_DAYS} days of data or more are needed")
         days = (dates - dates[0]).astype(int)
         if (repeated := dates[1:][np.diff(days) == 0]).size:
             raise ValueError(f"{repeated[0]} occurs twice: keep one running total for each date")
@@ -58,6 +58,13 @@ class Reports:
         """What was known on that day."""
         rows = np.searchsorted(self.days, day, side="right")
         return Reports(self.origin, self.days[:rows], self.totals[:rows])
+
+    def since(self, day: int) -> "Reports":
+        """The rows from the last one on or before that day, with days counted from it."""
+        row = max(int(np.searchsorted(self.days, day, side="right")) - 1, 0)
+        first = self.days[row]
+        origin = self.origin + np.timedelta64(first, "D")
+        return Reports(origin, self.days[row:] - first, self.totals[row:])
 
     def on(self, days: np.ndarray) -> Array:
         """The totals on these days, with straight lines between the rows."""
@@ -86,56 +93,22 @@ def repair(reports: Reports, complete: bool = False) -> History:
 
     With `complete`, the last reports are taken as final, however low they are.
     """
-    days, span = reports.days, int(reports.days[-1])
-    if span < MIN_DAYS or len(days) < 3:
+    span = int(reports.days[-1])
+    if span < MIN_DAYS or len(reports.days) < 3:
         raise ValueError(
             f"the series is too short: a forecast needs 3 rows or more, the last {MIN_DAYS} days "
-            f"or more after the first, and this has {len(days)} rows over {span} days"
+            f"or more after the first, and this has {len(reports.days)} rows over {span} days"
         )
-    notes: list[str] = []
+    days, rate, notes = mended_rows(reports)
+    daily, end, spacing = np.repeat(rate, np.diff(days)), days[-1], usual_spacing(days)
 
-    def note(text: str, rows: np.ndarray) -> None:
-        if (when := days[1:][rows & (days[1:] > span - NOTED_DAYS)]).size:
-            more = f" (and {len(when) - 1} earlier)" if len(when) > 1 else ""
-            notes.append(text.format(reports.date(when[-1]) + more))
-
-    new, width = np.diff(reports.totals), np.diff(days)
-    usual_width = statistics.median(width[-5:].tolist())
-    if usual_width > 10:
-        apart = "monthly" if 28 <= usual_width <= 31 else f"about {usual_width:.0f} days apart"
-        notes.append(
-            f"The rows are {apart}, so the forecast's weeks are rough: cases are spread evenly "
-            "between rows, and real weeks will vary more. Give weekly rows if you have them."
-        )
-    elif usual_width == 7:
-        notes.append("The rows are weekly: cases are spread evenly over each week.")
-        note("Weeks are missing before {}: cases are spread evenly over each gap.", width > 7)
-    else:
-        note("Days are missing before {}: cases are spread evenly over each gap.", width > 1)
-
-    if (fell := new < 0).any():
-        new = flaws.cancel_dips(new, days)
-        revised = new < 0
-        new = np.where(revised, flaws.recent_rate(np.maximum(new, 0), days) * width, new)
-        note("The total falls on {}: a jump nearby undoes it, so both go.", fell & ~revised)
-        note("The total falls on {}: the mean of the week before stands in for it.", revised)
-
-    blank = flaws.unreported(new, days)
-    end = days[1:][~blank][-1]
-    note("No case is reported on {}: the next report is spread back.", blank & (days[1:] < end))
-    days, new = np.append(0, days[1:][~blank]), new[~blank]
-    width = np.diff(days)
-
-    rate = flaws.without_backlogs(new / width, width)
-    note("A backlog seems to be reported on {}: its excess is left out.", rate < new / width)
-    daily = np.repeat(rate, width)
-
-    if not complete and len(flaws.completed_end(daily, usual_width, DOUBTFUL)):
-        if len(filled := flaws.completed_end(daily, usual_width, CLEAR)):
+    if not complete and len(flaws.completed_end(daily, spacing, DOUBTFUL)):
+        if len(filled := flaws.completed_end(daily, spacing, CLEAR)):
             daily[-len(filled) :] = filled
             notes.append(
                 f"The reports after {reports.date(end - len(filled))} look incomplete, and are "
-                "filled in from the weeks before. If the fall is real, the forecast is too high."
+                "filled in from the weeks before. If the fall is real, the forecast is too high: "
+                "pass complete=True (--complete)."
             )
         else:
             notes.append(
@@ -148,4 +121,60 @@ def repair(reports: Reports, complete: bool = False) -> History:
             f"No case is reported after {reports.date(end)}: those days are taken as not yet "
             "reported, and filled in from the week before."
         )
-    return History(reports, daily, float(statistics.median(width[-5:].tolist())), notes)
+    return History(reports, daily, spacing, _gap_notes(reports) + notes)
+
+
+def mended_rows(reports: Reports, steady: float = 5) -> tuple[np.ndarray, Array, list[str]]:
+    """The days of the real reports, the cases a day between them, and notes on what was mended.
+
+    A zero is no real report where the days before it promise `steady` cases a day.
+    """
+    days, new = reports.days, np.diff(reports.totals)
+    notes: list[str] = []
+
+    def note(text: str, rows: np.ndarray) -> None:
+        notes.extend(_recent(text, reports, days[1:][rows]))
+
+    if (fell := new < 0).any():
+        new = flaws.cancel_dips(new, days)
+        revised = new < 0
+        new = np.where(revised, flaws.stand_ins(new, days), new)
+        note("The total falls on {}: a jump nearby undoes it, so both go.", fell & ~revised)
+        note("The total falls on {}: the mean of the week before stands in for it.", revised)
+
+    blank = flaws.unreported(new, days, steady)
+    end = days[1:][~blank][-1]
+    note("No case is reported on {}: the next report is spread back.", blank & (days[1:] < end))
+    days = np.append(0, days[1:][~blank])
+    rate = new[~blank] / np.diff(days)
+
+    mended = flaws.without_backlogs(rate, np.diff(days))
+    note("A backlog seems to be reported on {}: its excess is left out.", mended < rate)
+    return days, mended, notes
+
+
+def usual_spacing(days: np.ndarray) -> float:
+    """The median number of days between the last six reports."""
+    return float(statistics.median(np.diff(days[-6:]).tolist()))
+
+
+def _gap_notes(reports: Reports) -> list[str]:
+    spacing, days, width = usual_spacing(reports.days), reports.days[1:], np.diff(reports.days)
+    if spacing > 10:
+        apart = "monthly" if 28 <= spacing <= 31 else f"about {spacing:.0f} days apart"
+        return [
+            f"The rows are {apart}, so the forecast's weeks are rough: cases are spread evenly "
+            "between rows, and real weeks will vary more. Give weekly rows if you have them."
+        ]
+    missing = " are missing before {}: cases are spread evenly over each gap."
+    if spacing == 7:
+        weekly = "The rows are weekly: cases are spread evenly over each week."
+        return [weekly, *_recent("Weeks" + missing, reports, days[width > 7])]
+    return _recent("Days" + missing, reports, days[width > 1])
+
+
+def _recent(text: str, reports: Reports, days: np.ndarray) -> list[str]:
+    """The text with the last of these days in it, if that is recent enough to mention."""
+    days = days[days > reports.days[-1] - NOTED_DAYS]
+    more = f" (and {len(days) - 1} earlier)" if len(days) > 1 else ""
+    return [text.format(reports.date(days[-1]) + more)] if len(days) else []

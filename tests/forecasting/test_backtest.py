@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from epilib import backtest, forecast
-from epilib.forecasting import MODELS, training
+from epilib.forecasting import ALL_MODELS, training
 from epilib.forecasting.scores import QUANTILES
 from epilib.models import FitError
 
@@ -15,13 +15,13 @@ SOME = ["Italy", "Belarus", "Brazil"]
 def test_changing_the_data_after_the_date_changes_nothing_in_any_forecast(year):
     altered = year[SOME].copy()
     altered.loc["2020-05-03":] *= 3
-    real, other = (backtest(s, DATES[:1], MODELS).forecasts for s in (year[SOME], altered))
-    assert len(real) == 3 * 7 * 4 and (real.outcome != other.outcome).all()
+    real, other = (backtest(s, DATES[:1], ALL_MODELS).forecasts for s in (year[SOME], altered))
+    assert len(real) == 3 * len(ALL_MODELS) * 4 and (real.outcome != other.outcome).all()
     pd.testing.assert_frame_equal(real.drop(columns="outcome"), other.drop(columns="outcome"))
 
 
 @pytest.mark.filterwarnings("ignore::epilib.forecasting.ForecastWarning")
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", ALL_MODELS)
 def test_it_scores_the_forecast_that_a_user_would_have_got(year, model):
     rows = backtest(year.Italy, DATES[:1], model).forecasts.query("model == @model")
     then = forecast(year.Italy[: DATES[0]], model)

@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from epilib import forecast
-from epilib.forecasting import MODELS, ForecastWarning
+from epilib.compendium import style
+from epilib.forecasting import ALL_MODELS, MODELS, ForecastWarning
 from epilib.models import FitError
 
 pytestmark = pytest.mark.filterwarnings("ignore::epilib.forecasting.ForecastWarning")
@@ -28,7 +29,7 @@ def changed(days, value):
     return totals(daily)
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", ALL_MODELS)
 def test_every_model_gives_the_hubs_table_and_gives_it_again(year, model):
     cases = year.Italy[:"2020-05-02"]
     table = forecast(cases, model)
@@ -47,7 +48,7 @@ def test_every_model_gives_the_hubs_table_and_gives_it_again(year, model):
 @given(
     st.lists(st.integers(-20, 50) | st.just(0) | st.integers(0, 10**6), min_size=15, max_size=70),
     st.sampled_from([1, 3, 7]),
-    st.sampled_from(list(MODELS)),
+    st.sampled_from(list(ALL_MODELS)),
 )
 def test_quantiles_are_finite_ordered_and_non_negative_on_any_series(counts, step, model):
     dates = pd.date_range("2023-01-02", periods=len(counts), freq=f"{step}D")
@@ -126,3 +127,9 @@ def test_one_bad_series_does_not_stop_the_others():
     with pytest.warns(ForecastWarning, match="Short: not forecast, since the series is too short"):
         table = forecast([totals(STEADY[:5], "Short"), totals(STEADY, "Long")])
     assert set(table.location) == {"Long"}
+
+
+def test_the_tables_that_notebooks_lay_out_by_length_keep_seven_models():
+    assert " ".join(MODELS) == "default baseline sir delay exponents logistic richards"
+    assert list(style.COLOUR) == list(MODELS)
+    assert len({style.COLOUR[name] for name in ALL_MODELS}) == len(ALL_MODELS)

@@ -58,8 +58,14 @@ def test_a_dip_in_noisy_reports_with_a_weekly_rhythm_hardly_moves_a_week(rate, a
 @pytest.mark.parametrize("week", [[100] * 7, [0, 0, 0, 700, 0, 0, 0]])
 def test_a_lasting_revision_takes_nothing_from_the_reports_around_it(week):
     cases = totals(np.tile(week, 12))
-    cases.iloc[-14:] -= 2000
-    assert weeks(repaired(cases)[0])[-4:].sum() == pytest.approx(2800, rel=0.05)
+    cases.iloc[-11:] -= 2000
+    assert weeks(repaired(cases)[0])[-4:] == pytest.approx(700)
+
+
+def test_a_weekly_report_that_comes_a_week_late_is_spread_over_both_weeks():
+    new = np.tile([0, 0, 0, 700, 0, 0, 0], 12)
+    new[[-11, -4]] = 0, 1400
+    assert weeks(repaired(totals(new))[0])[-4:] == pytest.approx(700)
 
 
 @pytest.mark.parametrize(
