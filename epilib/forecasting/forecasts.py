@@ -14,6 +14,7 @@ from epilib.forecasting.baseline import baseline
 from epilib.forecasting.covid2020 import covid2020
 from epilib.forecasting.default import MAX_WEEKS, default
 from epilib.forecasting.papers import METHODS, with_bands
+from epilib.forecasting.renewal import renewal
 from epilib.forecasting.repair import ForecastWarning, History, Reports, repair
 from epilib.forecasting.scores import LEVELS
 from epilib.models import Array
@@ -25,7 +26,7 @@ ManySeries: TypeAlias = pd.DataFrame | Mapping[str, pd.Series] | Iterable[pd.Ser
 # Programs lay out MODELS by its length, so it keeps to these seven. ALL_MODELS has every name.
 MODELS: dict[str, Model] = {"default": default, "baseline": baseline}
 MODELS |= {name: partial(with_bands, name) for name in METHODS}
-ALL_MODELS = ChainMap[str, Model]({"covid2020": covid2020}, MODELS)
+ALL_MODELS = ChainMap[str, Model]({"renewal": renewal, "covid2020": covid2020}, MODELS)
 
 
 def forecast(

@@ -10,7 +10,7 @@ import numpy as np
 
 from epilib.forecasting.default import MAX_WEEKS
 from epilib.forecasting.repair import History
-from epilib.forecasting.scores import LEVELS
+from epilib.forecasting.scores import LAPLACE
 from epilib.models import Array, FitError
 from epilib.models.delay import fit_delay
 from epilib.models.regularised import fit_exponents
@@ -21,7 +21,6 @@ from epilib.models.smoother import smooth
 PAST_WEEKS = 4  # a method is tried again from this many earlier weeks, to learn its errors
 WIDENING = 1.4  # of the bands, since so few past errors understate the next one
 LONGEST_WAVE = 26 * 7
-_LAPLACE = -np.sign(LEVELS - 0.5) * np.log(1 - 2 * np.abs(LEVELS - 0.5))
 
 
 def wave_start(totals: Array) -> int:
@@ -86,7 +85,7 @@ def with_bands(method: str, history: History, weeks: int) -> Array:
         came = np.diff(totals[-7 * back - 1 :: 7])
         errors += list(np.abs(np.sqrt(said) - np.sqrt(came)) / np.sqrt(np.arange(1, back + 1)))
     scale = WIDENING * max(float(np.mean(errors)), 0.4)  # at least a Poisson count's noise
-    bands = scale * np.outer(np.sqrt(np.arange(1, weeks + 1)), _LAPLACE)
+    bands = scale * np.outer(np.sqrt(np.arange(1, weeks + 1)), LAPLACE)
     return np.maximum(np.sqrt(point[:weeks, None]) + bands, 0) ** 2
 
 

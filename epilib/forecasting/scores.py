@@ -8,6 +8,7 @@ from epilib.models import Array
 
 LEVELS = np.array([0.01, 0.025, *(k / 20 for k in range(1, 20)), 0.975, 0.99])
 QUANTILES = [f"q{level:g}" for level in LEVELS]  # their columns in a back-test
+LAPLACE = -np.sign(LEVELS - 0.5) * np.log(1 - 2 * np.abs(LEVELS - 0.5))  # its quantiles at LEVELS
 
 
 def weighted_interval_score(quantiles: Array, outcome: ArrayLike, levels: Array = LEVELS) -> Array:
