@@ -84,7 +84,7 @@ class CountFit:
     def interval(self, quantity: Quantity) -> Interval:
         """The estimate and 95% interval of a parameter, or of a function of them."""
         path = _Path(self, quantity)
-        return Interval(path.value(self.best), path.end(-1)[0], path.end(+1)[0])
+        return Interval(path.value(self.best), path.end(-1), path.end(+1))
 
     def table(self, quantities: Mapping[str, Quantity]) -> pd.DataFrame:
         """The rows of `intervals.csv`, for quantities under the names that a reader should see."""
@@ -108,7 +108,7 @@ class CountFit:
             days = np.linspace(0, len(centre) - 1, anchors).astype(int)
             on_days = [lambda _day=day, **p: np.asarray(curve(**p))[_day] for day in days]
             paths = [_Path(self, q) for q in (self.box.names if len(self.best) == 1 else on_days)]
-            curves = [centre] + [at(path.end(side)[1]) for path in paths for side in (-1, 1)]
+            curves = [centre] + [at(path.edge(side)[1]) for path in paths for side in (-1, 1)]
         return np.min(curves, axis=0), np.max(curves, axis=0)
 
     def profile(self, quantity: Quantity, values: ArrayLike) -> Profile:
@@ -170,29 +170,41 @@ class _Path:
         self.points[target] = held[1]
         return held
 
-    def end(self, side: int) -> tuple[float, Array]:
-        """The interval's lower (−1) or upper (+1) end, and the fit there."""
+    def edge(self, side: int, stop_if_open: bool = False) -> tuple[float, Array]:
+        """The shift to the interval's lower (−1) or upper (+1) end, and the fit there."""
         if self.step == 0:  # the quantity does not depend on the parameters
-            return self.value(self.fit.best), self.fit.best
-        if self.fit.linear:
-            end = self.centre + side * np.sqrt(CUTOFF) * self.error
-            with np.errstate(over="ignore"):
-                return float(np.exp(end) if self.logged else end), self.fit.best
+            return 0, self.fit.best
 
         def excess(target: float) -> float:
             return np.sqrt(self.hold(target)[0] if target else 0) - np.sqrt(CUTOFF)
 
         inside, outside = 0.0, side * 2.2 * self.step
-        while excess(outside) < 0:
+        while True:
+            point = self.hold(outside)[1]
+            fits = np.sum(self.fit.residuals(point) ** 2) - self.fit.least < CUTOFF
+            if stop_if_open and fits and self.is_open(side, point):
+                return outside, point
+            if excess(outside) >= 0:
+                shift = brentq(excess, inside, outside, xtol=1e-4 * self.step)
+                return shift, self.hold(shift)[1]
             inside, outside = outside, 1.7 * outside
-        point = self.hold(brentq(excess, inside, outside, xtol=1e-4 * self.step))[1]
-        # If a limit of the search is what stopped the quantity, the data did not.
+
+    def is_open(self, side: int, point: Array) -> bool:
+        """Is it a limit of the search, and not the data, that stops the quantity here?"""
         push = side * _slopes(self.shift, point)[0]
         stopped = np.where(push > 0, point > 1 - 1e-4, point < 1e-4)
-        value = self.value(point)
-        if np.any(stopped & (np.abs(push) >= np.abs(push).max() / 20)):
-            value = 0 if side < 0 and value >= 0 else side * np.inf
-        return float(value), point
+        return bool(np.any(stopped & (np.abs(push) > np.abs(push).max() / 20)))
+
+    def end(self, side: int) -> float:
+        if self.fit.linear:
+            shift = side * np.sqrt(CUTOFF) * self.error
+        else:
+            shift, point = self.edge(side, stop_if_open=True)
+            if self.is_open(side, point):
+                return 0.0 if side < 0 and self.value(point) >= 0 else side * np.inf
+        estimate = self.value(self.fit.best)
+        with np.errstate(over="ignore"):
+            return float(estimate * np.exp(shift) if self.logged else estimate + shift)
 
 
 def fit_counts(

@@ -11,8 +11,9 @@ from scipy.special import fdtr, softmax
 from epilib.models.checks import Array, fraction, non_negative
 
 # The kinds of noise that `measure` weighs. Each has a part that lingers, with some correlation
-# from day to day, a part that does not, and a part from cases that are reported a day late.
-KINDS = np.array(list(product([0, 0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9], [0, 1], [0, 1])))
+# from day to day, and a part, of some relative variance, from cases reported a day late.
+# Simulated outbreaks chose the values: see docs/intervals.md.
+KINDS = np.array(list(product([0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.75, 0.9], [0, 0.5, 3])))
 
 
 def noisy_counts(
@@ -66,8 +67,8 @@ def measure(residuals: Array, fitted: Array, weekdays: Array) -> tuple[float, fl
     days, freedom = len(residuals), len(residuals) - removed.shape[1]
     # In a basis of cosines the noise is nearly independent, with these variances, a row a kind.
     cosine = np.cos(np.pi * np.arange(days) / days)
-    rho, white, late = KINDS.T[:, :, None]
-    spectra = (1 - rho**2) / (1 - 2 * rho * cosine + rho**2) + white + late * (1 - cosine)
+    rho, late = KINDS.T[:, :, None]
+    spectra = (1 - rho**2) / (1 - 2 * rho * cosine + rho**2) + late * (1 - cosine)
     waves = dct(np.column_stack([removed, residuals]), axis=0, norm="ortho")
     products = (waves.T / spectra[:, None, :]) @ waves
     products[:, -1, -1] += 1e-12  # an exact curve leaves no residuals
