@@ -1,6 +1,6 @@
 """The papers' methods as forecasts of weekly cases, with bands from their own past errors.
 
-The windows, starting points and bands below did best among a few tried on the first waves of 2020.
+The windows, starts, penalty and bands below did best among a few tried on the first waves of 2020.
 """
 
 from collections.abc import Callable
@@ -50,11 +50,13 @@ def _curve(fit: Callable, since: float, longest: int, X: Array, days: int) -> Ar
     """Fit the current wave from the share `since` of its total on, and match last week's level."""
     if start := wave_start(X):
         X = X[start:] - X[start]
-    X = X[min(int(np.argmax(since * X[-1] <= X)), max(len(X) - 21, 0)) :][-longest:]
+    first = min(int(np.argmax(since * X[-1] <= X)), max(len(X) - 21, 0))  # keep three weeks
+    X = X[first:][-longest:]
     X = X[X > 0]
     curve = fit(X).curve
     daily = np.diff(curve(len(X) + np.arange(-7, days + 1)))
-    return daily[7:] * (X[-1] - X[-8:][0] + 1) / (daily[:7].sum() + 1)
+    last_week, fitted = X[-1] - X[-8:][0], daily[:7].sum()
+    return daily[7:] * (last_week + 1) / (fitted + 1)
 
 
 # From smoothed totals to the new cases on each of the next days.
@@ -63,7 +65,7 @@ METHODS: dict[str, Callable[[Array, int], Array]] = {
     "delay": _delay,
     "exponents": partial(_curve, fit_exponents, 0.1, LONGEST_WAVE),
     "logistic": partial(_curve, fit_logistic, 0.01, 28),
-    "richards": partial(_curve, fit_richards, 0.01, LONGEST_WAVE),
+    "richards": partial(_curve, partial(fit_richards, penalty=1e-3), 0.01, LONGEST_WAVE),
 }
 
 

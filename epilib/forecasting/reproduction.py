@@ -27,14 +27,20 @@ SEEN = 0.98  # the share of the generation interval that must lie inside the ser
 
 
 def reproduction_number(
-    cases: pd.Series, generation_mean: float, generation_sd: float, window: int = 7
+    cases: pd.Series,
+    generation_mean: float,
+    generation_sd: float,
+    window: int = 7,
+    *,
+    since: pd.Timestamp | str | None = None,
 ) -> pd.DataFrame:
     """R over the `window` days that end with each report: its `mean`, and 95% `low` and `high`.
 
     `cases` holds running totals. The generation interval is the time in days from one infection
     to the next that it causes. A row rests on nothing after its date, and is absent if too little
     lies behind it. R from reports lags R from infections, by the time that a case takes to be
-    reported. Each recent repair of the series gives a `ForecastWarning`.
+    reported. Each recent repair of the series gives a `ForecastWarning`. With `since`, only the
+    rows from that date on are worked out.
     """
     weights = generation_weights(generation_mean, generation_sd)
     whole(1, window=window)
@@ -43,13 +49,16 @@ def reproduction_number(
         raise ValueError("the series has no cases after its first row: R needs totals that grow")
     reports = reports.since(reports.days[np.argmax(reports.totals > 0)] - 1)  # no leading zeros
     needed = max(_lead(weights) + window // 2, window, 7) + 2
+    wanted = 0 if since is None else (pd.Timestamp(since) - reports.origin).days
     rows = {}
-    for row in range(np.searchsorted(reports.days, needed), len(reports.days)):
+    for row in range(np.searchsorted(reports.days, max(needed, wanted)), len(reports.days)):
         first = reports.days[max(row - NOISE_ROWS, 0)] - len(weights) - window
         known = reports.until(reports.days[row]).since(first)
         days, rate, notes = mended_rows(known, STEADY)
         if days[-1] == known.days[-1] and (found := _estimate(days, rate, weights, window)):
             rows[reports.origin + pd.Timedelta(days=reports.days[row])] = found
+    if not rows and wanted > needed:
+        raise ValueError(f"there are too few cases for an R from {reports.date(wanted)} on")
     if not rows:
         raise ValueError(
             f"the series is too short, or has too few cases: this R needs {needed} days and 4 rows "

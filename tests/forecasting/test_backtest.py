@@ -77,3 +77,10 @@ def test_a_dask_cluster_takes_it_unchanged(year):
         spread = backtest(year[SOME], DATES, ["default", "delay"]).forecasts
     assert tasks.data
     pd.testing.assert_frame_equal(spread, backtest(year[SOME], DATES, ["default", "delay"])[0])
+
+
+@pytest.mark.filterwarnings("ignore::epilib.forecasting.ForecastWarning")
+def test_a_dict_of_regions_of_different_lengths_is_taken_by_its_keys(year):
+    regions = {"01": year.Italy, "US": year.US["2020-03-01":"2020-08-01"]}
+    assert forecast(regions).location.unique().tolist() == ["01", "US"]
+    assert backtest(regions, DATES).forecasts.location.unique().tolist() == ["01", "US"]

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from epilib import forecast
 from epilib.compendium import style
 from epilib.forecasting import ALL_MODELS, MODELS, ForecastWarning
+from epilib.forecasting.papers import METHODS
 from epilib.models import FitError
 
 pytestmark = pytest.mark.filterwarnings("ignore::epilib.forecasting.ForecastWarning")
@@ -55,7 +56,7 @@ def test_quantiles_are_finite_ordered_and_non_negative_on_any_series(counts, ste
     try:
         values = forecast(pd.Series(np.cumsum(counts), dates), model).value.to_numpy()
     except FitError:
-        assert model not in ("default", "baseline", "covid2020")
+        assert model in METHODS
         return
     assert np.isfinite(values).all() and values.min() >= 0
     assert (np.diff(values.reshape(4, 23)) >= 0).all()

@@ -128,6 +128,12 @@ def test_later_rows_change_nothing_in_earlier_ones(counts, step, rows):
     assert np.isfinite(found.to_numpy()).all() and (found.low <= found.high).all()
 
 
+def test_the_rows_since_a_date_are_those_of_the_whole_table(year):
+    cases = year.Italy[:"2020-06-30"]
+    late = reproduction_number(cases, 5, 2, since="2020-06-01")
+    pd.testing.assert_frame_equal(late, reproduction_number(cases, 5, 2)["2020-06-01":])
+
+
 @pytest.mark.parametrize(
     ("daily", "arguments", "message"),
     [
