@@ -9,7 +9,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from epilib.compendium import VEGA_LITE, store
+from epilib.compendium import store
 
 RELATIVE, ABSOLUTE, SHARE = 1e-4, 1e-9, 0.02
 DRAWN = 1.001e-3  # one unit in the last of the four digits that a chart with sliders keeps
@@ -73,7 +73,7 @@ def compare_notebooks(old: Path, new: Path) -> list[str]:
     for number, (was, now) in enumerate(zip(before, after, strict=True), start=1):
         if difference := compare_text(was, now):
             faults.append(f"the output of code cell {number} {difference}")
-    for number, charts in enumerate(zip_longest(_charts(old), _charts(new)), start=1):
+    for number, charts in enumerate(zip_longest(store.charts(old), store.charts(new)), start=1):
         if not all(charts) or _charts_differ(*charts):
             faults.append(f"chart {number} has other sliders, texts or numbers")
     return faults
@@ -145,11 +145,6 @@ def _last_place(number: str) -> float:
 def _rows(path: Path) -> list[list[str]]:
     with open(path, encoding="utf-8", errors="replace", newline="") as file:
         return list(csv.reader(file)) or [[]]
-
-
-def _charts(notebook: Path) -> list[dict[str, Any]]:
-    outputs = [output for cell in store.read_cells(notebook) for output in cell.get("outputs", [])]
-    return [output["data"][VEGA_LITE] for output in outputs if VEGA_LITE in output.get("data", {})]
 
 
 def _text_outputs(notebook: Path) -> list[str]:

@@ -2,13 +2,17 @@
 
 import html
 import re
+from functools import cache
 from pathlib import Path
 
 import nbformat
 from bs4 import BeautifulSoup
+from bs4.element import PreformattedString
 from latex2mathml.converter import convert
 from nbconvert import HTMLExporter
+from pygments import highlight
 from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
 
 _TEX = re.compile(r"\$\$(.+?)\$\$|\$([^$\n]+?)\$", re.DOTALL)
 
@@ -21,15 +25,7 @@ def render(notebook: str, code: bool = True) -> BeautifulSoup:
         document.cells = list(kept)
     outputs = [output for cell in document.cells for output in cell.get("outputs", [])]
     alts = [o.data.get("text/plain", "") for o in outputs if "image/png" in o.get("data", {})]
-    exporter = HTMLExporter(
-        template_name="basic",
-        exclude_input=not code,
-        exclude_input_prompt=True,
-        exclude_output_prompt=True,
-        exclude_anchor_links=False,
-    )
-    exporter.log.disabled = True  # it warns of the alt texts that are set below
-    body = BeautifulSoup(exporter.from_notebook_node(document)[0], "html.parser")
+    body = BeautifulSoup(_exporter(code).from_notebook_node(document)[0], "html.parser")
     for image, alt in zip(body.select(".output_png img"), alts, strict=True):
         image["alt"] = alt
     for anchor in body.select("a.anchor-link"):
@@ -42,10 +38,32 @@ def render(notebook: str, code: bool = True) -> BeautifulSoup:
     for text in body.find_all(string=_TEX):
         if not text.find_parent(["code", "pre", "style"]):
             text.replace_with(BeautifulSoup(_with_mathml(str(text)), "html.parser"))
+    for slot in body.find_all("div", class_="source"):
+        coloured = highlight(slot.get_text(), PythonLexer(), HtmlFormatter())
+        slot.replace_with(PreformattedString(coloured))
     return body
 
 
-def whole_page(body: BeautifulSoup, navigation: str = "") -> str:
+@cache
+def _exporter(code: bool) -> HTMLExporter:
+    """It leaves the code plain, to be coloured last: parsing its spans would take half the time."""
+    exporter = HTMLExporter(
+        template_name="basic",
+        exclude_input=not code,
+        exclude_input_prompt=True,
+        exclude_output_prompt=True,
+        exclude_anchor_links=False,
+        filters={"highlight_code": _plain_source},
+    )
+    exporter.log.disabled = True  # it warns of the alt texts that `render` sets
+    return exporter
+
+
+def _plain_source(source: str, **_: object) -> str:
+    return f'<div class="source"><pre>{html.escape(source)}</pre></div>'
+
+
+def whole_page(body: BeautifulSoup, navigation: str = "", head: str = "") -> str:
     heading = body.find("h1")
     title = html.escape(heading.get_text() if heading else "Notebook")
     css = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
@@ -53,7 +71,7 @@ def whole_page(body: BeautifulSoup, navigation: str = "") -> str:
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f'<link rel="icon" href="data:,"><title>{title}</title><style>{css}</style></head>\n'
+        f'<link rel="icon" href="data:,"><title>{title}</title><style>{css}</style>{head}</head>\n'
         f"<body>{navigation}<main>{body}</main></body></html>\n"
     )
 

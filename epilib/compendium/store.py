@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from epilib.compendium import CompendiumError
+from epilib.compendium import VEGA_LITE, CompendiumError
 
 MANIFEST = "manifest.json"  # what a run made in a folder, and so may remove
 CLAIMS = "claims.csv"
@@ -67,6 +67,16 @@ def read_cells(notebook: Path) -> list[dict[str, Any]]:
 
 def sources(notebook: Path) -> list[str]:
     return ["".join(cell["source"]) for cell in read_cells(notebook)]
+
+
+def displays(notebook: Path) -> list[dict[str, Any]]:
+    """What the notebook shows, each thing by its media types."""
+    outputs = [output for cell in read_cells(notebook) for output in cell.get("outputs", [])]
+    return [output["data"] for output in outputs if "data" in output]
+
+
+def charts(notebook: Path) -> list[dict[str, Any]]:
+    return [shown[VEGA_LITE] for shown in displays(notebook) if VEGA_LITE in shown]
 
 
 def files_in(folder: Path) -> list[str]:

@@ -107,6 +107,7 @@ def test_text_may_differ_as_it_does_between_machines(old, new):
         ("R is 2", "R is 2.4", "had 2"),
         ("17% of the 620 settings", "20% of the 620 settings", "had 17"),
         ("17% of the 620 settings", "17% of the 621 settings", "had 620"),
+        ("an error of 12% at 28 days", "an error of 15% at 28 days", "had 12"),
         ("3.44% of cases die", "5.12% of cases die", "had 3.44"),
         ("within 0.00% of the equation's", "within 1.90% of the equation's", "had 0.00"),
         ("1.0\nit rises\n", "1.1\nit falls\n", "was 'it rises', and is now 'it falls'"),
@@ -115,6 +116,23 @@ def test_text_may_differ_as_it_does_between_machines(old, new):
 )
 def test_any_other_change_of_text_is_quoted(old, new, message):
     assert message in (compare_text(old, new) or "")
+
+
+@pytest.mark.parametrize(
+    ("new", "same"),
+    [
+        ("lag: 25% at 7, 72% at 14", True),
+        ("lag: 28% at 7, 80% at 14", False),
+        ("lag: 17% at 7, 80% at 15", False),
+        ("window: 17% at 7, 80% at 14", False),
+        ("", False),
+    ],
+)
+def test_in_what_a_claim_turns_on_only_the_shares_may_move(pair, new, same):
+    old = "lag: 17% at 7, 80% at 14"
+    tables = pair("claims.csv", f'id,turns_on\na,"{old}"\n', f'id,turns_on\na,"{new}"\n')
+    assert (compare_tables(*tables) == []) == same
+    assert (compare_text(f"*Turns on* {old}.", f"*Turns on* {new}.") is None) == same
 
 
 def notebook(*outputs):

@@ -4,27 +4,19 @@ import base64
 import json
 import os
 import shutil
-import subprocess
-import time
+from collections import Counter
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
-import websocket
 from bs4 import BeautifulSoup
 
-from epilib.compendium import CompendiumError, report
+from epilib.compendium import CompendiumError, report, store
 
 ROOT = Path(__file__).parents[2]
-NAMES = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
-CHROMIUM = next(filter(None, map(shutil.which, NAMES)), None)
-FLAGS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --remote-debugging-port=0"
-)
 INSPECT = r"""(() => {
   const prose = document.body.cloneNode(true);
-  prose.querySelectorAll("pre, code").forEach(node => node.remove());
+  prose.querySelectorAll("pre, code, script, style").forEach(node => node.remove());
   const maths = [...document.querySelectorAll("math")];
   return {
     tex: prose.textContent.match(/\$|\\[a-zA-Z]+/g),
@@ -49,60 +41,6 @@ def site(tmp_path_factory):
     return Path(moved)
 
 
-class Browser:
-    """Just enough of the DevTools protocol to load a page and ask about it."""
-
-    def __init__(self, port, path):
-        address = f"ws://127.0.0.1:{port}{path}"
-        self.socket = websocket.create_connection(
-            address, timeout=120, suppress_origin=True, http_no_proxy=["127.0.0.1"]
-        )
-        self.events, self.session = [], {}
-        target = self.ask("Target.createTarget", url="about:blank")
-        self.session = self.ask("Target.attachToTarget", flatten=True, **target)
-        self.ask("Page.enable")
-        self.ask("Network.enable")
-
-    def ask(self, method, **params):
-        self.socket.send(json.dumps({"id": 1, "method": method, "params": params} | self.session))
-        while "id" not in (message := json.loads(self.socket.recv())):
-            self.events.append(message)
-        return message["result"]
-
-    def value(self, script):
-        return self.ask("Runtime.evaluate", expression=script, returnByValue=True)["result"][
-            "value"
-        ]
-
-    def open(self, page, width):
-        size = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": width < 600}
-        self.ask("Emulation.setDeviceMetricsOverride", **size)
-        self.events.clear()
-        self.ask("Page.navigate", url=page.as_uri())
-        while self.value("document.readyState + location.href") != "complete" + page.as_uri():
-            time.sleep(0.05)
-
-    def seen(self, event):
-        return [message["params"] for message in self.events if message["method"] == event]
-
-
-@pytest.fixture
-def browser(tmp_path):
-    command = [CHROMIUM, *FLAGS.split(), f"--user-data-dir={tmp_path}"]
-    command += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        try:
-            address = tmp_path / "DevToolsActivePort"
-            while not address.exists() or len(address.read_text().split()) < 2:
-                assert process.poll() is None, "Chromium did not start"
-                time.sleep(0.05)
-            browser = Browser(*address.read_text().split())
-            yield browser
-            browser.socket.close()
-        finally:
-            process.terminate()
-
-
 def test_every_link_and_anchor_works_after_the_folder_is_moved(site):
     pages = {
         p.name: BeautifulSoup(p.read_text("utf-8"), "html.parser") for p in site.glob("*.html")
@@ -118,11 +56,12 @@ def test_every_link_and_anchor_works_after_the_folder_is_moved(site):
     assert len(pages["index.html"].select('a[href*=".html#"]')) >= 63
 
 
-@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed, so no browser read the report")
 def test_every_page_is_whole_offline_and_fits_a_phone(site, browser):
     maths = 0
     for page in sorted(site.glob("*.html")):
         browser.open(page, width=375)
+        browser.wait_for("!document.querySelector(':not(.live) > script.chart')")
+        browser.value("document.querySelectorAll('details').forEach(fold => fold.open = true)")
         found = browser.value(INSPECT)
         asked = [event["request"]["url"] for event in browser.seen("Network.requestWillBeSent")]
         assert [url for url in asked if not url.startswith("data:")] == [page.as_uri()]
@@ -134,6 +73,64 @@ def test_every_page_is_whole_offline_and_fits_a_phone(site, browser):
             shot = browser.ask("Page.captureScreenshot")["data"]
             Path(folder, f"{page.stem}.png").write_bytes(base64.b64decode(shot))
     assert maths > 100
+
+
+def test_every_chart_with_sliders_changes_when_each_is_moved(site, browser):
+    pytest.importorskip("vl_convert")
+    drawing = (
+        "[...document.querySelectorAll('figure .mark-line path')].map(p => p.outerHTML).join()"
+    )
+    notebooks = [path for path in ROOT.glob("notebooks/*.ipynb") if store.charts(path)]
+    assert notebooks
+    for notebook in notebooks:
+        browser.open(site / f"{notebook.stem}.html", width=1200)
+        browser.wait_for("document.querySelector('.live')")
+        for number in range(len(store.charts(notebook)[0]["usermeta"]["labels"])):
+            browser.value(f"""
+                var before = {drawing}, slider = document.querySelectorAll('figure input')[{number}];
+                var start = slider.value;
+                start == slider.max ? slider.stepDown() : slider.stepUp();
+                slider.dispatchEvent(new Event('input'));
+            """)
+            browser.wait_for(f"{drawing} != before")
+            browser.value("slider.value = start; slider.dispatchEvent(new Event('input'))")
+            browser.wait_for(f"{drawing} == before")
+
+
+def test_the_menu_gives_titles_and_each_page_its_contents(site):
+    page = BeautifulSoup((site / "01_sir_belarus.html").read_text("utf-8"), "html.parser")
+    assert page.select_one("#pages [aria-current]").text == page.h1.text == page.title.text
+    assert [a.text for a in page.select("main .contents a")] == [h.text for h in page.select("h2")]
+
+
+def test_the_claims_filter_by_verdict_even_without_scripts(site, browser):
+    verdicts = Counter(claim["verdict"] for claim in store.read_claims(ROOT / "figures"))
+    shown = "[...document.querySelectorAll('.claims tbody tr')].filter(r => r.checkVisibility())"
+    browser.open(site / "index.html", width=1200, scripts=False)
+    for verdict, count in [*verdicts.items(), ("all", verdicts.total())]:
+        browser.value(f"document.querySelector('[value=\"{verdict}\"]').click()")
+        found = browser.value(
+            shown + ".map(r => r.querySelector('[data-column=verdict]').innerText)"
+        )
+        assert len(found) == count and set(found) == ({verdict} & set(verdicts) or set(verdicts))
+
+
+def test_code_is_folded_until_it_is_asked_for(site, browser):
+    shown = "[...document.querySelectorAll('div.input')].filter(c => c.checkVisibility()).length"
+    cells = store.read_cells(ROOT / "notebooks" / "01_sir_belarus.ipynb")
+    browser.open(site / "01_sir_belarus.html", width=1200)
+    assert browser.value(shown) == 0
+    browser.value("document.querySelector('#all-code').click()")
+    assert browser.value(shown) == sum(cell["cell_type"] == "code" for cell in cells)
+
+
+def test_the_article_is_linked_only_if_it_is_there_and_is_never_removed(tmp_path):
+    root = shutil.copytree(Path(__file__).with_name("version_1"), tmp_path / "out")
+    assert "article.pdf" not in report.build(root).read_text("utf-8")
+    (root / "report" / "article.pdf").write_text("an article")
+    for _ in range(2):
+        assert 'href="article.pdf"' in report.build(root).read_text("utf-8")
+    assert (root / "report" / "article.pdf").read_text() == "an article"
 
 
 def test_a_notebook_that_was_not_run_is_refused(tmp_path):

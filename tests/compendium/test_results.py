@@ -124,6 +124,13 @@ def test_a_claim_on_named_choices_records_and_shows_what_it_turns_on(tmp_path, s
     assert "*Turns on* lag: 100% at 7" in shown[-1].data
 
 
+def test_a_claim_that_cannot_be_tested_turns_on_nothing_and_is_on_no_edge(tmp_path):
+    holds = pd.Series([True, False], pd.Index([7, 14], name="lag"))
+    Results("01_toy", tmp_path).claim("r", recomputed=2, holds=holds, valid_fits=3, **WORDS)
+    [row] = saved_claims(tmp_path)
+    assert (row["turns_on"], row["note"]) == ("", "Holds on 50% of the 2 settings. A note, too.")
+
+
 def test_intervals_are_saved_in_the_promised_columns_and_must_hold_their_estimate(tmp_path, shown):
     table = pd.DataFrame({"method": "m", "estimate": 2.0, "low": 1.0, "high": np.inf}, index=["K"])
     toy = Results("01_toy", tmp_path)

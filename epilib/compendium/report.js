@@ -1,0 +1,48 @@
+// What the report adds where scripts run. Every page is whole without it.
+
+function offerAllCode() {
+  const button = document.querySelector("#all-code");
+  const folds = document.querySelectorAll("details.code");
+  let open = false;
+  button.hidden = !folds.length;
+  button.addEventListener("click", () => {
+    open = !open;
+    folds.forEach((fold) => (fold.open = open));
+    button.textContent = open ? "Fold all code" : "Show all code";
+  });
+}
+
+// A slider may run over positions, and not over its values: show and speak the real one.
+function labelSlider(slider, labels) {
+  const output = document.createElement("output");
+  const update = () => {
+    output.value = labels[Math.round((slider.value - slider.min) / slider.step)];
+    slider.setAttribute("aria-valuetext", output.value);
+  };
+  slider.nextElementSibling?.remove();
+  slider.after(output);
+  slider.addEventListener("input", update);
+  update();
+}
+
+// The still gives way only once the chart is drawn.
+async function bringToLife(script) {
+  const { title, ...spec } = JSON.parse(script.textContent);
+  const figure = document.createElement("figure");
+  const caption = figure.appendChild(document.createElement("figcaption"));
+  const drawing = figure.appendChild(document.createElement("div"));
+  caption.textContent = title;
+  script.after(figure);
+  try {
+    await vegaEmbed(drawing, { ...spec, width: "container" }, { actions: false, renderer: "svg" });
+  } catch (error) {
+    figure.remove();
+    throw error;
+  }
+  const labels = spec.usermeta?.labels ?? [];
+  labels.forEach((texts, i) => labelSlider(figure.querySelectorAll("input")[i], texts));
+  script.parentElement.classList.add("live");
+}
+
+offerAllCode();
+document.querySelectorAll("script.chart").forEach(bringToLife);
