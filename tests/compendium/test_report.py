@@ -14,6 +14,7 @@ from bs4 import BeautifulSoup
 from epilib.compendium import CompendiumError, report, store
 
 ROOT = Path(__file__).parents[2]
+WITH_CHARTS = [path for path in sorted(ROOT.glob("notebooks/*.ipynb")) if store.charts(path)]
 INSPECT = r"""(() => {
   const prose = document.body.cloneNode(true);
   prose.querySelectorAll("pre, code, script, style").forEach(node => node.remove());
@@ -75,26 +76,22 @@ def test_every_page_is_whole_offline_and_fits_a_phone(site, browser):
     assert maths > 100
 
 
-def test_every_chart_with_sliders_changes_when_each_is_moved(site, browser):
+@pytest.mark.parametrize("notebook", WITH_CHARTS, ids=lambda path: path.stem)
+def test_each_slider_of_a_notebooks_chart_changes_the_drawing(site, browser, notebook):
     pytest.importorskip("vl_convert")
-    drawing = (
-        "[...document.querySelectorAll('figure .mark-line path')].map(p => p.outerHTML).join()"
-    )
-    notebooks = [path for path in ROOT.glob("notebooks/*.ipynb") if store.charts(path)]
-    assert notebooks
-    for notebook in notebooks:
-        browser.open(site / f"{notebook.stem}.html", width=1200)
-        browser.wait_for("document.querySelector('.live')")
-        for number in range(len(store.charts(notebook)[0]["usermeta"]["labels"])):
-            browser.value(f"""
-                var before = {drawing}, slider = document.querySelectorAll('figure input')[{number}];
-                var start = slider.value;
-                start == slider.max ? slider.stepDown() : slider.stepUp();
-                slider.dispatchEvent(new Event('input'));
-            """)
-            browser.wait_for(f"{drawing} != before")
-            browser.value("slider.value = start; slider.dispatchEvent(new Event('input'))")
-            browser.wait_for(f"{drawing} == before")
+    drawing = "[...document.querySelectorAll('.mark-line path')].map(p => p.outerHTML).join()"
+    browser.open(site / f"{notebook.stem}.html", width=1200)
+    browser.wait_for("document.querySelector('.live')")
+    for number in range(len(store.charts(notebook)[0]["usermeta"]["labels"])):
+        browser.value(f"""
+            var slider = document.querySelectorAll('figure input')[{number}];
+            var before = {drawing}, start = slider.value;
+            start == slider.max ? slider.stepDown() : slider.stepUp();
+            slider.dispatchEvent(new Event('input'));
+        """)
+        browser.wait_for(f"{drawing} != before")
+        browser.value("slider.value = start; slider.dispatchEvent(new Event('input'))")
+        browser.wait_for(f"{drawing} == before")
 
 
 def test_the_menu_gives_titles_and_each_page_its_contents(site):
