@@ -1,11 +1,15 @@
+%YAML 1.1
 ---
-# The outputs that `make figures` regenerates, for a CODECHECK. Nobody has made one, so this file
-# names no checker, report or certificate. `make sync` writes the manifest.
-version: https://codecheck.org.uk/spec/config/1.0/
+# The outputs that `make figures` regenerates, for a CODECHECK. `make sync` writes the manifest.
+# Version 2.0 also requires an ORCID for each author, which a project cannot have: whoever submits
+# this adds their name and ORCID as the first author. The checker then adds `codechecker`,
+# `report`, `summary` and `certificate`. Nobody has made a check, so they are absent.
+version: https://codecheck.org.uk/spec/config/2.0/
 paper:
   title: "Five papers on the first COVID-19 wave, checked"
   authors:
     - name: "The epilib project"
+  reference: "Unpublished. `make article` typesets it from docs/article, as report/article.pdf."
 manifest:
   - file: figures/claims.csv
     comment: "The verdict on every claim"

@@ -6,6 +6,7 @@ This file must start on any Python 3, so that an old one gets a plain message.
 import hashlib
 import importlib.util
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +14,23 @@ from pathlib import Path
 VENV = Path(".venv")
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 STAMP = VENV / "built-from"
+LOG = VENV / "pip.log"
+
+# What pip may have met, and what to do about it. The first that its log shows is the cause.
+CAUSES = {
+    r"No space left": "The disk is full. Free some space, and run make again.",
+    r"Failed to build|Failed building|subprocess-exited|metadata-generation-failed": (
+        "A package has no wheel for this platform and Python, and could not be built. "
+        "docs/running.md lists those that have them all."
+    ),
+    r"from versions: \d": (
+        "The index was reached, but has no such version for this platform and Python. "
+        "docs/running.md lists those that the lock serves."
+    ),
+    r"Retrying \(|Connection\w*Error|ProxyError|SSLError|Timeout\w*:|timed out": (
+        "The index could not be reached. Check the network, and run make again."
+    ),
+}
 
 
 def fingerprint() -> str:
@@ -35,12 +53,24 @@ def missing(*modules: str) -> str:
 
 def check_active() -> None:
     require_version()
-    absent = missing("papermill", "nbconvert", "scipy", "pandas", "matplotlib", "sympy")
+    absent = missing(
+        "papermill", "nbconvert", "scipy", "pandas", "matplotlib", "sympy", "babel", "epiweeks"
+    )
     if absent:
         sys.exit(
             "The active environment lacks " + absent + ". "
             "Run: python -m pip install -r requirements.lock -e ."
         )
+
+
+def pips_cause() -> str:
+    """pip's own errors, and the remedy if we know it."""
+    if not LOG.exists():
+        return "The cause is above."
+    log = LOG.read_text(encoding="utf-8", errors="replace")
+    errors = [line[:200] for line in re.findall(r"ERROR: .*", log)[-2:]]
+    remedies = [remedy for sign, remedy in CAUSES.items() if re.search(sign, log)]
+    return "\n".join([*errors, *remedies[:1], "pip's whole log is " + str(LOG) + "."])
 
 
 def build() -> None:
@@ -54,13 +84,15 @@ def build() -> None:
         )
     print("Building .venv from requirements.lock. This needs the network, once.", flush=True)
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip += ["--log", str(LOG)]
     for command in (
         [sys.executable, "-m", "venv", "--clear", str(VENV)],
         [*pip, "--no-deps", "-r", "requirements.lock"],
         [*pip, "--no-deps", "--no-build-isolation", "-e", "."],
     ):
         if subprocess.call(command):
-            sys.exit("Building .venv failed: see above. Check the network, and run make again.")
+            sys.exit("Building .venv failed. " + pips_cause())
+    LOG.unlink(missing_ok=True)
     STAMP.write_text(fingerprint())
 
 

@@ -2,6 +2,7 @@
 
 import importlib.util
 import re
+import runpy
 import subprocess
 import sys
 import tomllib
@@ -16,6 +17,7 @@ from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).parents[1]
 SCRIPT = ROOT / "scripts" / "environment.py"
+PLATFORMS = runpy.run_path(str(ROOT / "scripts" / "platforms.py"))
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 LOCK = (ROOT / "requirements.lock").read_text(encoding="utf-8").splitlines()
 
@@ -37,12 +39,15 @@ def script(tmp_path, monkeypatch):
             script.STAMP.unlink(missing_ok=True)
             script.PYTHON.parent.mkdir(parents=True, exist_ok=True)
             script.PYTHON.touch()
-        return int(script.offline and "pip" in command)
+        if script.pips_log and "pip" in command:
+            script.LOG.write_text(script.pips_log)
+            return 1
+        return 0
 
     def find_spec(name):
         return None if name in script.absent else spec
 
-    script.commands, script.offline, script.absent = [], False, []
+    script.commands, script.pips_log, script.absent = [], "", []
     script.subprocess = SimpleNamespace(call=call)
     script.importlib = SimpleNamespace(util=SimpleNamespace(find_spec=find_spec))
     return script
@@ -103,11 +108,23 @@ def test_a_moved_checkout_is_built_again(script, tmp_path, monkeypatch):
     assert len(script.commands) == 6
 
 
-def test_a_build_that_fails_says_so_and_is_tried_again(script):
-    script.offline = True
-    with pytest.raises(SystemExit, match="Building .venv failed.*network"):
+@pytest.mark.parametrize(
+    ("log", "cause"),
+    [
+        ("Retrying (Retry(total=0))\nERROR: No such a==1 (from versions: none)", "the network"),
+        ("Retrying (Retry(total=4))\nERROR: No such a==1 (from versions: 0.9)", "no such version"),
+        ("ERROR: Failed building wheel for a", "no wheel for this platform"),
+        ("ERROR: OSError: [Errno 28] No space left on device", "disk is full"),
+        ("ERROR: Something new", "whole log"),
+    ],
+)
+def test_a_build_that_fails_gives_pips_cause_and_is_tried_again(script, log, cause):
+    script.pips_log = log
+    with pytest.raises(SystemExit, match=cause) as failure:
         script.build()
-    script.offline = False
+    assert log.splitlines()[-1] in str(failure.value)
+    assert ("network" in str(failure.value)) == (cause == "the network")
+    script.pips_log = ""
     script.build()
     assert len(script.commands) == 2 + 3
 
@@ -140,21 +157,24 @@ def locked(**machine):
     return [(pin.name, str(pin.specifier).removeprefix("==")) for pin in pins]
 
 
-def unmet(requirements, versions):
+def unmet(requirements, versions, **machine):
     found = ((r, versions.get(canonicalize_name(r.name))) for r in map(Requirement, requirements))
-    needed = ((r, v) for r, v in found if not r.marker or r.marker.evaluate({"extra": ""}))
+    needed = (
+        (r, v) for r, v in found if not r.marker or r.marker.evaluate({"extra": "", **machine})
+    )
     return [str(r) for r, v in needed if v is None or not r.specifier.contains(v, prereleases=True)]
 
 
 @pytest.mark.parametrize("python", ["3.11.0", "3.12.3", "3.14.0"])
-@pytest.mark.parametrize("platform", ["linux", "darwin", "win32"])
+@pytest.mark.parametrize("platform", PLATFORMS["PLATFORMS"])
 def test_the_lock_gives_each_dependency_one_version_that_the_project_allows(python, platform):
-    system = "nt" if platform == "win32" else "posix"
-    pins = locked(python_full_version=python, sys_platform=platform, os_name=system)
+    machine = PLATFORMS["markers"](platform, python)
+    pins = locked(**machine)
     project, extras = PROJECT["project"], PROJECT["project"]["optional-dependencies"]
-    needs = project["dependencies"] + extras["lab"] + extras["dev"]
+    needs = [need for extra in ("lab", "dev", "report", "article") for need in extras[extra]]
+    needs += project["dependencies"]
     assert len(dict(pins)) == len(pins)
-    assert unmet(needs + PROJECT["build-system"]["requires"], dict(pins)) == []
+    assert unmet(needs + PROJECT["build-system"]["requires"], dict(pins), **machine) == []
 
 
 def test_the_lock_holds_what_its_own_packages_need():
