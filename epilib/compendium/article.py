@@ -30,11 +30,8 @@ def build(root: Path, source: Path) -> Path:
             cause = str(error).replace(str(work), str(root))
             raise CompendiumError(f"The article was not written: {cause}. {remedy}") from error
     path = root / "report" / "article.pdf"
-    path.parent.mkdir(exist_ok=True)
-    draft = path.with_name(".article.pdf.draft")
-    try:
-        draft.write_bytes(pdf)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".staging-", dir=root) as folder:
+        staged = Path(folder, path.name)
+        staged.write_bytes(pdf)
+        store.change_together({path: staged})
     return path

@@ -45,7 +45,7 @@ def fit_waves(weekly: ArrayLike, start: ArrayLike) -> WaveSum:
     if len(counts) <= start.size:
         raise FitError(f"{len(start)} waves need more than {start.size} weeks of counts")
     offset = counts.max() / 100  # so that the quiet weeks do not rule the fit
-    ends, target = 7.0 * np.arange(len(counts) + 1), np.log(counts + offset)
+    ends, target = 7 * np.arange(len(counts) + 1, dtype=float), np.log(counts + offset)
     typical = np.tile([np.log(10 * counts.max()), 0, *RATES], len(start))
     steepness = np.tile([1, 0, 2, 2], len(start))
 
