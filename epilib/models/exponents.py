@@ -1,5 +1,6 @@
 """A wave as a combination of exponents, and the paper's nine-step procedure as it is written."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -34,7 +35,10 @@ class ExponentsFit(NamedTuple):
 
 
 def nine_steps(smoothed: ArrayLike, n: int = 2, shift: int | None = None) -> ExponentsFit:
-    """The paper's procedure on smoothed totals X(1..N). The default shift l is N // (n + 1)."""
+    """The paper's procedure on smoothed totals X(1..N).
+
+    The default shift l is N // (n + 1), the largest at which step 3 still uses every day.
+    """
     Y = 1 / positive_totals(smoothed, n)  # step 0
     N = len(Y)
     l = N // (n + 1) if shift is None else shift  # steps 1 and 2
@@ -42,12 +46,14 @@ def nine_steps(smoothed: ArrayLike, n: int = 2, shift: int | None = None) -> Exp
     rows = N - n * l
     if rows <= n:
         raise FitError(f"the shift {l} leaves {max(rows, 0)} rows for {n + 1} unknowns in step 3")
-    _, *A = _regress(Y[n * l :], [Y[j * l : j * l + rows] for j in range(n)])[0]  # step 3
+    shifted = [Y[j * l : j * l + rows] for j in range(n)]
+    (_, *A), _ = _regress(Y[n * l :], shifted)  # step 3
     roots = np.roots([1, *(-a for a in reversed(A))])  # step 4
     if np.iscomplex(roots).any() or roots.real.min() <= 0 or roots.real.max() >= 1:
         raise FitError("the roots of step 4 are not all real and between 0 and 1")
     alpha = -np.log(np.sort(roots.real)) / l  # step 5
-    (Q, *B), misfit = _regress(Y, [np.exp(-a * np.arange(1, N + 1)) for a in alpha])  # step 6
+    exponentials = [np.exp(-a * np.arange(1, N + 1)) for a in alpha]
+    (Q, *B), misfit = _regress(Y, exponentials)  # step 6
     if Q <= 0:
         raise FitError("step 7 gives a negative final size M")
     curve = Exponents(1 / Q, tuple(b / Q for b in B), tuple(alpha.tolist()))  # step 7
@@ -67,7 +73,8 @@ def positive_totals(totals: ArrayLike, n: int) -> Array:
 
 def _regress(y: Array, columns: list[Array]) -> tuple[list[float], float]:
     """Least squares on a constant and the columns, which are scaled since their sizes differ."""
-    design = np.column_stack([np.ones(len(y)), *columns])
+    design = np.array([np.ones(len(y)), *columns]).T
     scale = np.linalg.norm(design, axis=0)
     coefficients = np.linalg.lstsq(design / scale, y)[0] / scale
-    return coefficients.tolist(), float(np.sqrt(np.mean((design @ coefficients - y) ** 2)))
+    errors = design @ coefficients - y
+    return coefficients.tolist(), math.sqrt(errors @ errors / len(y))

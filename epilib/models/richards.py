@@ -1,12 +1,13 @@
 """The Richards curve, and the logistic curve, which is its case ξ = 1."""
 
+import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import leastsq
-from scipy.special import expit
 
 from epilib.models.checks import Array, FitError, daily_totals, non_negative, positive
 
@@ -43,7 +44,8 @@ def fit_richards(totals: ArrayLike, penalty: float = 1e-4) -> RichardsFit:
     """Least squares on the totals.
 
     Before a peak the best K is often infinite, and after it the best ξ (the Gompertz curve). A
-    faint penalty on ln(K / last total) and ln ξ keeps both finite, and the fit repeatable.
+    faint penalty on ln(K / last total) and ln ξ keeps both finite, and the fit repeatable. It pulls
+    K towards the last total, so vary it before judging whether K is biased.
     """
     return _fit(totals, penalty, free=4)
 
@@ -58,19 +60,26 @@ def _fit(totals: ArrayLike, penalty: float, free: int) -> RichardsFit:
     t = np.arange(1, N + 1) / N
     pull = penalty * np.sqrt(N) * np.eye(4)[[0, 3], :free]
 
-    def parts(p: Array) -> tuple[Array, Array, float, float]:
-        alpha, xi = np.exp(min(p[1], 20)), np.exp(np.clip(p[3], -30, 30)) if free == 4 else 1.0
-        z = p[2] - np.log(xi) - alpha * t
-        return np.exp(min(p[0], 50) - xi * np.logaddexp(0, z)), z, alpha, xi
+    @lru_cache(maxsize=1)  # the search asks for the slopes where it last asked for the residuals
+    def curve_at(*p: float) -> tuple[Array, Array, float, float]:
+        """The curve, the logarithm of its denominator, α and ξ."""
+        log_xi = min(max(p[3], -30), 30) if free == 4 else 0
+        alpha, xi = math.exp(min(p[1], 20)), math.exp(log_xi)
+        log_denominator = xi * np.logaddexp(0, p[2] - log_xi - alpha * t)
+        return np.exp(min(p[0], 50) - log_denominator), log_denominator, alpha, xi
 
     def residuals(p: Array) -> Array:
-        return np.concatenate([parts(p)[0] - scaled, pull @ p])
+        return np.concatenate([curve_at(*p.tolist())[0] - scaled, pull @ p])
+
+    table = np.hstack([np.empty((free, N)), pull.T])
 
     def slopes(p: Array) -> Array:
-        F, z, alpha, xi = parts(p)
-        fall = F * xi * expit(z)
-        columns = [F, fall * alpha * t, -fall, fall - F * xi * np.logaddexp(0, z)]
-        return np.hstack([columns[:free], pull.T])
+        F, log_denominator, alpha, xi = curve_at(*p.tolist())
+        by_log_C = xi * F * np.expm1(log_denominator / -xi)
+        table[:3, :N] = F, -alpha * t * by_log_C, by_log_C
+        if free == 4:
+            table[3, :N] = -by_log_C - F * log_denominator
+        return table
 
     # Start from the logistic curve that passes a quarter and three quarters when the data do.
     early, late = t[np.argmax(scaled >= 0.25)], t[np.argmax(scaled >= 0.75)]
@@ -81,7 +90,7 @@ def _fit(totals: ArrayLike, penalty: float, free: int) -> RichardsFit:
     p, _, info, _, status = leastsq(
         residuals, start, Dfun=slopes, col_deriv=True, full_output=True, **patience
     )
-    _, _, alpha, xi = parts(p)
+    _, _, alpha, xi = curve_at(*p.tolist())
     if status == 5 or max(p[0], abs(p[2]) / 10) >= 50:
         raise FitError("the search did not settle: the totals do not look like one wave")
     curve = Richards(*map(float, (X[-1] * np.exp(p[0]), np.exp(p[2]) / xi, alpha / N, xi)))
