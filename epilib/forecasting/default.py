@@ -1,7 +1,69 @@
-"""The default forecast."""
+"""The default forecast: a small network that has learnt from simulated outbreaks and from 2020.
 
-from epilib.forecasting.covid2020 import MAX_WEEKS, covid2020
+    quantile of log(1 + cases in a week to come) = log(1 + last week's) + scale · output
 
-__all__ = ["MAX_WEEKS", "default"]
+`scale` is the series' usual weekly change, so one network serves rough series and smooth ones.
+scripts/train_default.py makes the files in weights/. See docs/default-forecast.md.
+"""
 
-default = covid2020
+import zlib
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+
+import numpy as np
+from scipy.special import ndtri
+
+from epilib.forecasting.covid2020 import MAX_WEEKS
+from epilib.forecasting.inputs import describe, recent
+from epilib.forecasting.network import Network
+from epilib.forecasting.repair import History
+from epilib.forecasting.scores import LEVELS
+from epilib.models import Array
+
+WEIGHTS = Path(__file__).with_name("weights")
+FOLDS = 4
+# The network gives these levels. The others lie between them, on the scale of a normal curve.
+KNOTS = np.array([0.01, 0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975, 0.99])
+_BETWEEN = np.array([np.interp(ndtri(LEVELS), ndtri(KNOTS), one) for one in np.eye(len(KNOTS))])
+
+
+@dataclass(frozen=True, eq=False)
+class Forecaster:
+    """A network as a model, for `backtest`."""
+
+    network: Network
+
+    def __call__(self, history: History, weeks: int) -> Array:
+        return self.quantiles(*_described(history))[0, :weeks]
+
+    def quantiles(self, inputs: Array, last: Array, scale: Array) -> Array:
+        """By series, week and level, from what `describe` gives."""
+        outputs = self.network.activities(inputs)[-1].reshape(-1, MAX_WEEKS, len(KNOTS))
+        change = scale[:, None, None] * np.sort(outputs) @ _BETWEEN
+        cases = np.expm1(last[:, None, None] + change)
+        return np.where(cases < 0.5, 0, cases)
+
+
+@lru_cache(maxsize=1)  # a back-test shows one history to several networks in turn
+def _described(history: History) -> tuple[Array, Array, Array]:
+    return describe(recent(history)[None].astype(float))
+
+
+@cache
+def trained(name: str = "default") -> Forecaster:
+    """The shipped network whose file in weights/ has that name."""
+    return Forecaster(Network.read(WEIGHTS / f"{name}.txt"))
+
+
+def fold(country: str) -> int:
+    return zlib.crc32(country.encode()) % FOLDS + 1
+
+
+def held_out(country: str) -> Forecaster:
+    """The default as it is when trained without that Johns Hopkins country, and its fold."""
+    return trained(f"without_fold_{fold(country)}")
+
+
+def default(history: History, weeks: int) -> Array:
+    return trained()(history, weeks)

@@ -63,9 +63,9 @@ def test_quantiles_are_finite_ordered_and_non_negative_on_any_series(counts, ste
 
 
 @pytest.mark.parametrize("rate", [-0.03, 0.03])
-def test_the_default_carries_a_trend_on_but_damps_it(rate):
+def test_covid2020_carries_a_trend_on_but_damps_it(rate):
     daily = 1000 * np.exp(rate * np.arange(84))
-    change = np.log(medians(forecast(totals(daily))) / daily[-7:].sum())
+    change = np.log(medians(forecast(totals(daily), "covid2020")) / daily[-7:].sum())
     share = change / (rate * 7 * np.arange(1, 5))
     assert ((share > 0.25) & (share < 1)).all()
 
