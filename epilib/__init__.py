@@ -7,12 +7,17 @@ from typing import TYPE_CHECKING, Any
 from epilib._moved import OldNames
 
 if TYPE_CHECKING:
-    from epilib.cases import read_cases
+    from epilib.cases import read_cases, read_regions
     from epilib.forecasting import backtest, forecast, reproduction_number
 
-__all__ = ["backtest", "forecast", "read_cases", "reproduction_number"]
-_HOMES = {"backtest": "forecasting", "forecast": "forecasting", "read_cases": "cases"}
-_HOMES["reproduction_number"] = "forecasting"
+__all__ = ["backtest", "forecast", "read_cases", "read_regions", "reproduction_number"]
+_HOMES = {
+    "backtest": "forecasting",
+    "forecast": "forecasting",
+    "read_cases": "cases",
+    "read_regions": "cases",
+    "reproduction_number": "forecasting",
+}
 
 sys.meta_path.append(OldNames())
 

@@ -7,6 +7,8 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED = {
+    "epilib.cases.choice": "epilib.cases.regions",
+    "epilib.cases.reading": "epilib.cases.record",
     "epilib.compendium.execute": "epilib.compendium.processes",
     "epilib.compendium.runner": "epilib.compendium.rebuild",
     "epilib.compendium.worker": "epilib.compendium.kernel",

@@ -1,6 +1,11 @@
-"""Case counts, from users' files and the pinned data, as one kind of series."""
+"""Case counts, from users' files and the pinned data, as one kind of series.
 
-from epilib.cases.reader import read_cases
-from epilib.cases.reading import CaseFileError, CaseFileWarning
+A user's file goes one way through six stages, each of which takes what the one before returned:
+`files`, `table`, `columns`, `periods`, `rows` and `totals`. `reader` runs them.
+"""
 
-__all__ = ["CaseFileError", "CaseFileWarning", "read_cases"]
+from epilib.cases.reader import Regions, read_cases, read_regions
+from epilib.cases.record import CaseFileError, CaseFileWarning
+from epilib.cases.summary import describe
+
+__all__ = ["CaseFileError", "CaseFileWarning", "Regions", "describe", "read_cases", "read_regions"]

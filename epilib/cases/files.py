@@ -1,28 +1,51 @@
-"""From a file on disk to UTF-8 text: limits, encodings and workbooks."""
+"""Stage 1. From a path to grids of UTF-8 text: archives, encodings, JSON and limits."""
 
+import bz2
 import codecs
 import csv
 import datetime
+import gzip
 import io
+import json
+import lzma
 import re
 import zipfile
 import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import charset_normalizer
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from epilib.cases.reading import CaseFileError, Reading, ask, listed
-from epilib.cases.words import key
+from epilib.cases import workbooks
+from epilib.cases.record import CaseFileError, Reading, ask, listed
+from epilib.cases.words import UNSPACED, plain
 
 MAX_FILE_BYTES = 500_000_000
 MAX_UNPACKED_BYTES = 300_000_000
 MAX_SHEET_CELLS = 20_000_000
-FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]{1,3})(\d{1,9})"[^<>/]*>')
+MAX_JSON_BYTES = 50_000_000
+MAX_JSON_DEPTH = 20
+ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh9": bz2, b"\xfd7zXZ": lzma}
+DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, RuntimeError)
+JSON_START = re.compile(rb'\s*(\{\s*"|\[\s*[\[{])')
+TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json", ".parquet")
+ASIAN_ENCODINGS = ["cp932", "cp950", "gb18030", "cp949"]
 
 
-def read_texts(path: Path, reading: Reading) -> dict[str, bytes]:
-    """A workbook's sheets as tab-separated text, by name; or a text file, under the name ''."""
+class Grid(NamedTuple):
+    """A text file, a sheet or a list of records, as delimited text."""
+
+    name: str  # of the sheet, or of the file in an archive
+    text: bytes
+    facts: dict[str, str]
+    separators: str = "\t"  # those that it may have
+    hidden: bool = False
+
+
+def read_grids(path: Path, reading: Reading) -> list[Grid]:
     try:
         if not path.is_file():
             raise CaseFileError(f"{str(path)!r} is {'a folder' if path.is_dir() else 'not found'}.")
@@ -30,37 +53,81 @@ def read_texts(path: Path, reading: Reading) -> dict[str, bytes]:
         data = path.read_bytes()
     except OSError as error:
         raise CaseFileError(f"{str(path)!r} cannot be opened: {error.strerror}.") from None
-    if not data or data.isspace():
-        raise CaseFileError("The file is empty.")
-    if data.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")):
-        raise CaseFileError(
-            "The file is an old .xls or locked workbook, an archive or a PDF: "
-            "unpack it, or save it as .xlsx or CSV."
-        )
-    if not data.startswith(b"PK\x03\x04"):
-        return {"": _as_utf8(data, reading)}
     try:
-        _check_workbook(data)
-        return _read_sheets(data, reading)
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
-        raise CaseFileError("The workbook is damaged: save it again as .xlsx or CSV.") from None
+        members = _unpack(data)
+        return [
+            grid._replace(name="/".join(filter(None, [name, grid.name])))
+            for name, member in members.items()
+            for grid in _grids(member, reading)
+        ]
+    except CaseFileError:
+        raise
+    except (*DAMAGE, ValueError):
+        raise CaseFileError(
+            "The archive or workbook is damaged or locked: save it again as .xlsx or CSV."
+        ) from None
 
 
 def _check_size(subject: str, size: int, limit: int) -> None:
     if size > limit:
         raise CaseFileError(
-            f"{subject} {size / 1e6:,.0f} MB, over the limit of {limit / 1e6:,.0f} MB: "
+            f"{subject} {size / 1e6:,.0f} MB or more, over the limit of {limit / 1e6:,.0f} MB: "
             "keep only the regions and columns you need."
         )
 
 
-def _as_utf8(data: bytes, reading: Reading) -> bytes:
+def _unpack(data: bytes) -> dict[str, bytes]:
+    """The files in an archive, by name. Any other file is its own only member."""
+    for mark, module in COMPRESSED.items():
+        if data.startswith(mark):
+            unpacked = module.open(io.BytesIO(data)).read(MAX_UNPACKED_BYTES + 1)
+            _check_size("The file unpacks to", len(unpacked), MAX_UNPACKED_BYTES)
+            return {"": unpacked}
+    if not data.startswith(ZIP) or workbooks.is_workbook(data):
+        return {"": data}
+    members = _unzip(data)
+    names = [name for name in members if members[name] and not name.startswith("__MACOSX")]
+    tables = [name for name in names if name.lower().endswith(TABLE_ENDINGS)]
+    return {name: members[name] for name in tables or names}
+
+
+def _unzip(data: bytes) -> dict[str, bytes]:
+    members, size = {}, 0
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        declared = sum(member.file_size for member in archive.infolist())
+        _check_size("The file unpacks to", declared, MAX_UNPACKED_BYTES)
+        for member in archive.infolist():
+            members[member.filename] = archive.open(member).read(MAX_UNPACKED_BYTES + 1 - size)
+            size += len(members[member.filename])
+            _check_size("The file unpacks to", size, MAX_UNPACKED_BYTES)
+    return members
+
+
+def _grids(data: bytes, reading: Reading) -> list[Grid]:
+    if not data or data.isspace():
+        raise CaseFileError("The file is empty.")
+    if data.startswith((b"%PDF", *COMPRESSED)):
+        raise CaseFileError("The file is a PDF or a packed archive: save its table as CSV.")
+    if data.startswith(b"PAR1"):
+        return [Grid("", _as_text(_parquet_rows(data)), {"format": "Parquet"})]
+    if data.startswith((ZIP, OLD_EXCEL)):
+        parts = _unzip(data) if data.startswith(ZIP) else {}
+        facts = workbooks.examine(data, parts, MAX_SHEET_CELLS)
+        sheets = workbooks.read_sheets(data, _as_text)
+        return [Grid(name, text, facts, hidden=hidden) for name, text, hidden in sheets]
     encoding = reading.encoding or _detect_encoding(data)
-    reading.facts.update(format="delimited text", encoding=encoding)
+    text = _as_utf8(data, encoding)
+    if JSON_START.match(text):
+        tables = _json_tables(_parse_json(text), [])
+        return [Grid(name, _as_text(rows), {"format": "JSON"}) for name, rows in tables]
+    return [Grid("", text, {"format": "delimited text", "encoding": encoding}, ",;\t|")]
+
+
+def _as_utf8(data: bytes, encoding: str) -> bytes:
     try:
         if encoding != "utf-8" or not data.isascii():
             data = data.decode(encoding).lstrip("\ufeff").encode()
-    except (LookupError, UnicodeError):
+    except (LookupError, ValueError):
         raise CaseFileError(
             f"The file is not text in {listed(encoding)}, or not all of it: "
             f"save it as UTF-8, or {ask('encoding')}."
@@ -86,6 +153,9 @@ def _detect_encoding(data: bytes) -> str:
     except UnicodeDecodeError as error:
         sample = data[max(error.start - 100_000, 0) : error.start + 100_000]
     letters = re.findall(r"[^\x00-\x7f]", sample.decode(errors="replace"))
+    known = {page: _known_words(data[:2000], page) for page in ["utf-8", *ASIAN_ENCODINGS]}
+    if max(known.values()) >= 4:
+        return max(known, key=lambda page: known[page])
     if 2 * letters.count("\ufffd") < len(letters):
         return "utf-8"  # but for stray bytes: a code page would garble all the rest
     # A table is mostly digits, which mislead a detector, so it sees only the words in doubt.
@@ -96,50 +166,92 @@ def _detect_encoding(data: bytes) -> str:
     return "cp1251" if possible == {"cp1251"} else "cp1252"
 
 
-def _check_workbook(data: bytes) -> None:
-    """Refuse a workbook that would fill the memory: a sheet is held as a full rectangle."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
-            raise CaseFileError("The file is not an .xlsx workbook: unpack it, or save it as CSV.")
-        size = sum(part.file_size for part in archive.infolist())
-        _check_size("The workbook unpacks to", size, MAX_UNPACKED_BYTES)
-        for name in [name for name in archive.namelist() if "worksheets/" in name]:
-            height, width = 0, 0
-            for cell in FILLED_CELL.finditer(archive.read(name)):
-                column = sum((letter - 64) * 26**i for i, letter in enumerate(cell[1][::-1]))
-                height, width = max(height, int(cell[2])), max(width, column)
-            if height * width > MAX_SHEET_CELLS:
-                raise CaseFileError(
-                    f"A sheet spans {height:,} rows and {width:,} columns, over the limit of "
-                    f"{MAX_SHEET_CELLS:,} cells: delete stray cells far from the table."
-                )
+def _known_words(data: bytes, encoding: str) -> int:
+    """How many characters make Chinese, Japanese or Korean header words in this encoding."""
+    words = set(UNSPACED.findall(plain(data.decode(encoding, errors="replace"))))
+    return sum(map(len, words))
 
 
-def _read_sheets(data: bytes, reading: Reading) -> dict[str, bytes]:
-    reading.facts["format"] = "Excel workbook"
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-    names = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
-    if reading.sheet:
-        every = [s.name for s in sheets]
-        names = [name for name in every if name == reading.sheet]
-        names = names or [name for name in every if key(name) == key(reading.sheet)]
-        if not names:
-            raise CaseFileError(
-                f"There is no sheet {listed(reading.sheet)} among {listed(every)}: {ask('sheet')}."
-            )
-    texts = {}
-    for name in names:
-        text, sheet = io.StringIO(), book.get_sheet_by_name(name)
-        if sheet.start is not None:
-            rows = (map(_cell_text, row) for row in sheet.iter_rows())
-            csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
-        texts[name] = text.getvalue().encode()
-    return texts
+def _as_text(rows: Iterable[Iterable[object]]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    for row in rows:
+        writer.writerow(map(_cell_text, row))
+        _check_size("The table unpacks to", text.tell(), MAX_UNPACKED_BYTES)
+    return text.getvalue().replace("\x00", "").encode(errors="replace")
 
 
 def _cell_text(cell: object) -> str:
     if isinstance(cell, float):
         # The exponent keeps the number 1.234 from passing for a thousand and more.
         return f"{cell:.0f}" if cell.is_integer() else f"{cell:.15e}"
-    return cell.isoformat()[:10] if isinstance(cell, datetime.date) else " ".join(str(cell).split())
+    if isinstance(cell, datetime.date):
+        return cell.isoformat()[:10]
+    return "" if cell is None else " ".join(str(cell).split())
+
+
+def _parse_json(text: bytes) -> object:
+    _check_size("The JSON has", len(text), MAX_JSON_BYTES)
+    try:
+        with suppress(json.JSONDecodeError):
+            return json.loads(text)
+        return [json.loads(line) for line in text.splitlines() if line.strip()]  # a record a line
+    except RecursionError:
+        raise _too_deep() from None
+    except ValueError:
+        raise CaseFileError("The JSON is damaged or cut short: fetch it again.") from None
+
+
+def _too_deep() -> CaseFileError:
+    return CaseFileError(
+        f"The JSON is nested over the limit of {MAX_JSON_DEPTH} levels: save its records alone."
+    )
+
+
+def _json_tables(value: Any, path: list[str]) -> Iterator[tuple[str, Iterable[Iterable[object]]]]:
+    """Each list of records, of rows or of columns, under the keys that lead to it."""
+    if len(path) > MAX_JSON_DEPTH:
+        raise _too_deep()
+    name = ".".join(path)
+    if isinstance(value, dict):
+        lists = {k: v for k, v in value.items() if isinstance(v, list) and v}
+        columns = [[k, *v] for k, v in lists.items() if not isinstance(v[0], dict | list)]
+        if len(columns) > 1 and len(set(map(len, columns))) == 1:
+            yield name, zip(*columns, strict=True)
+        for field, inner in value.items():
+            yield from _json_tables(inner, [*path, field])
+    elif isinstance(value, list) and all(isinstance(row, list) for row in value):
+        yield name, value
+    elif isinstance(value, list):
+        records = [dict(_fields(record, [])) for record in value if isinstance(record, dict)]
+        header = list(dict.fromkeys(field for record in records for field in record))
+        workbooks.check_cells(len(records), len(header), MAX_SHEET_CELLS)
+        yield name, [header, *(map(record.get, header) for record in records)]
+
+
+def _fields(record: dict[str, Any], path: list[str]) -> Iterator[tuple[str, object]]:
+    if len(path) > MAX_JSON_DEPTH:
+        raise _too_deep()
+    for field, value in record.items():
+        if isinstance(value, dict):
+            yield from _fields(value, [*path, field])
+        elif not isinstance(value, list):
+            yield ".".join([*path, field]), value
+
+
+def _parquet_rows(data: bytes) -> Iterator[Iterable[object]]:
+    try:
+        from pyarrow import ArrowException, parquet
+    except ImportError:
+        raise CaseFileError("The file is Parquet: run `pip install pyarrow` to read it.") from None
+    try:
+        file = parquet.ParquetFile(io.BytesIO(data))
+        about = file.metadata
+        workbooks.check_cells(about.num_rows, about.num_columns, MAX_SHEET_CELLS)
+        size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+        _check_size("The file unpacks to", size, MAX_UNPACKED_BYTES)
+        yield file.schema_arrow.names
+        for batch in file.iter_batches():
+            yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)
+    except (ArrowException, OSError):
+        raise CaseFileError("The Parquet file is damaged: fetch it again.") from None

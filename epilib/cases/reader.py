@@ -1,27 +1,41 @@
-"""`read_cases`: from a user's file to a series of running totals."""
+"""`read_cases` and `read_regions`: a user's file through the six stages, to running totals."""
 
 import os
 import re
 import warnings
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from epilib.cases.cells import Spelt, is_missing, is_number, parse_dates, parse_numbers, spell
-from epilib.cases.choice import choose_column, choose_measure, choose_region, named_column
-from epilib.cases.reading import CaseFileError, CaseFileWarning, Reading, ask, counted, listed
-from epilib.cases.table import HOLDS_NUMBER, Table, read_table
-from epilib.cases.totals import looks_cumulative, running_totals
-from epilib.cases.words import key, meaning
+from epilib.cases import totals
+from epilib.cases.columns import read_columns, with_source
+from epilib.cases.files import read_grids
+from epilib.cases.periods import read_periods
+from epilib.cases.record import CaseFileError, CaseFileWarning, Reading, counted, listed
+from epilib.cases.regions import Region, RegionIndex
+from epilib.cases.rows import read_counts
+from epilib.cases.table import find_table
+from epilib.cases.words import meaning
 
 FACTS = [
-    *("format", "encoding", "separator", "sheet", "layout", "date column", "date order"),
-    *("count column", "measure", "counts", "region", "repeated dates", "rows"),
+    *("format", "encoding", "separator", "sheet", "source", "layout", "merged cells"),
+    *("date column", "date system", "date order", "period", "count column", "measure", "counts"),
+    *("where", "release", "region", "repeated dates", "rows"),
 ]
+PERIODS = {1: "day", 7: "week", 28: "month", 29: "month", 30: "month", 31: "month"}
 MOST_OTHERS = 20  # regions to look at when one region does not show what kind its counts are
+
+
+class Regions(dict[str, pd.Series]):
+    """Running totals by region, with the reason for each region that could not be read."""
+
+    failed: dict[str, str]
+    last_date: pd.Timestamp  # of any region
 
 
 def read_cases(
@@ -29,211 +43,123 @@ def read_cases(
     region: str | None = None,
     *,
     date_column: str | None = None,
-    count_column: str | None = None,
+    count_column: str | Sequence[str] | None = None,
     region_column: str | None = None,
+    where: Mapping[str, object] | None = None,
     cumulative: bool | None = None,
     dayfirst: bool | None = None,
+    calendar: str | None = None,
+    dated_by: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     repeated: str | None = None,
 ) -> pd.Series:
-    """Read one region's running totals of cases from a CSV, TSV or .xlsx file.
+    """Read one region's running totals of cases from a table in a file.
 
-    The series has the file's own dates, sorted, and is named after the region. Its
-    `attrs["reading"]` says how the file was read. A repair gives a `CaseFileWarning`. A file that
-    is bad or ambiguous raises `CaseFileError`, which names the option that settles it:
+    The series is named after the region, and each row is dated by the last day of its period.
+    `attrs["reading"]` says how the file was read, and `attrs["period"]` whether a row is a "day",
+    a "week", a "month" or "irregular". A repair or a guess gives a `CaseFileWarning`, and is kept
+    in `attrs["notes"]`. A file that is bad or ambiguous raises `CaseFileError`, which names the
+    option that settles it:
 
     region: the region to read, where the file has several.
-    date_column, count_column, region_column: a column's header.
+    date_column, count_column, region_column: a header. A list of count columns is summed.
+    where: {column: value}, to keep only those rows. The rows of a list of values are summed.
     cumulative: True for running totals, False for new cases.
     dayfirst: True if 01/02/2020 is 1 February.
-    sheet: the name of a workbook's sheet.
+    calendar: "iso" or "mmwr", for numbered weeks.
+    dated_by: "start" or "end", whichever day of its week or month a row's date is.
+    sheet: the name of a workbook's sheet, or of a file in an archive.
     encoding: a text file's encoding, such as "cp1251".
     decimal: the decimal mark, "." or ",".
     repeated: "sum", "first" or "last", for several rows of one date.
     """
-    region, date_column, count_column, region_column, sheet, encoding = (
-        "" if name is None or str(name).isspace() else str(name)
-        for name in (region, date_column, count_column, region_column, sheet, encoding)
-    )
-    reading = Reading(
-        *(region, date_column, count_column, region_column, sheet, encoding),
-        *(cumulative, dayfirst, decimal, repeated),
-    )
-    totals = _read_totals(Path(path), reading)
-    index = pd.DatetimeIndex(totals.index.to_numpy(), name="date").as_unit("us")
-    name = totals.name or region or Path(path).stem
-    series = pd.Series(totals.to_numpy(dtype=float), index=index, name=name)
-    reading.facts.setdefault("region", f"{name}; the file names none")
-    reading.facts["rows"] = f"{counted(len(index), 'date')}, {index[0]:%F} to {index[-1]:%F}"
-    series.attrs["reading"] = {fact: reading.facts[fact] for fact in FACTS if fact in reading.facts}
-    for repair in dict.fromkeys(reading.repairs):
-        warnings.warn(repair, CaseFileWarning, stacklevel=2)
-    return series
+    options = {name: value for name, value in locals().items() if name != "path"}
+    cases = CaseFile(Path(path), Reading.of(**options)).one_region()
+    for note in cases.attrs["notes"]:
+        warnings.warn(note, CaseFileWarning, stacklevel=2)
+    return cases
 
 
-@dataclass(frozen=True)
-class Dated:
-    """A table with its dates: in a column or, if that is '', in the header."""
+def read_regions(path: str | os.PathLike[str], **options: Any) -> Regions:
+    """Read every region of a file in one pass, with the options of `read_cases` but `region`.
 
-    table: Table
-    column: str
-    spelts: dict[str, Spelt]
-    is_data: pd.Series  # for each row, whether it is no note
+    A region that cannot be read is left out with a warning, and its reason is in `.failed`.
+    """
+    if options.get("region"):
+        raise CaseFileError("Every region is read: leave out region (--region).")
+    file, found = CaseFile(Path(path), Reading.of(**options)), Regions()
+    found.failed = {}
+    for region in file.regions:
+        try:
+            cases = file.series(region, file.reading.branch())
+            found[str(cases.name)] = cases
+        except CaseFileError as error:
+            found.failed[region.name] = str(error)
+    if not found:
+        raise CaseFileError(next(iter(found.failed.values())))
+    found.last_date = max(cases.index[-1] for cases in found.values())
+    notes = [(name, note) for name, cases in found.items() for note in cases.attrs["notes"]]
+    notes += [(name, f"Not read. {reason}") for name, reason in found.failed.items()]
+    kinds: dict[str, dict[str, str]] = {}
+    for name, note in notes:
+        kinds.setdefault(re.sub(r"'[^']*'|[\d,.-]+|s\b", "", note), {})[name] = note
+    for alike in kinds.values():
+        note = f"{listed(alike, 1)}: {next(iter(alike.values()))}"
+        warnings.warn(note, CaseFileWarning, stacklevel=2)
+    return found
 
-    def counts(self, rows: pd.Index, column: str, reading: Reading) -> pd.DataFrame:
-        """A `date` and a `count` (NaN if empty) for each cell, under the number of its row."""
-        if self.column:
-            dates = self.table.cells[self.column].loc[rows]
-            codes, spellings = pd.factorize(dates)
-        else:
-            spellings = self.table.dates
-            codes = np.tile(range(len(spellings)), len(rows))
-        days = parse_dates(self.spelts, spellings, reading)
-        index = pd.DatetimeIndex([days[cell] for cell in spellings])[codes]
-        cells = self.table.load(rows, [column] if self.column else self.table.dates)
-        codes, texts = pd.factorize(cells.to_numpy().ravel())
-        values = np.array(parse_numbers(list(texts), reading))
-        for code in np.flatnonzero(np.isnan(values)):
-            if not is_missing(texts[code]):
-                raise CaseFileError(
-                    f"The count {listed(texts[code])} on {index[codes == code][0]:%F} is not a "
-                    "number: correct it or leave it empty."
-                )
-        return pd.DataFrame({"date": index, "count": values[codes]}, rows.repeat(cells.shape[1]))
 
-    def sample(self, rows: pd.Index, column: str, reading: Reading) -> np.ndarray:
-        """Counts in order of date, only to compare with: their faults are no concern here."""
+class CaseFile:
+    """A file after the four stages that all its regions share."""
+
+    def __init__(self, path: Path, reading: Reading) -> None:
+        self.path = path
+        self.table = find_table(read_grids(path, reading), reading)
+        self.reading = reading = with_source(self.table, reading)
+        columns = read_columns(self.table, reading)
+        self.index = RegionIndex(columns, read_periods(columns, reading), reading)
+
+    @cached_property
+    def regions(self) -> list[Region]:
+        return self.index.every(self.reading)
+
+    @cached_property
+    def others(self) -> list[totals.Look]:
+        """What the numbers of the best-filled regions look like."""
+        looks = []
         with suppress(CaseFileError):
-            counts = self.counts(
-                rows, column, replace(reading, facts={**reading.facts}, repairs=[])
-            )
-            if counts["date"].is_unique:
-                return counts.sort_values("date")["count"].to_numpy()
-        return np.array([])
+            for region in sorted(self.regions, key=lambda each: -len(each.rows))[:MOST_OTHERS]:
+                with suppress(CaseFileError):
+                    counts = read_counts(
+                        self.table, self.index, region, self.reading.branch(region="")
+                    )
+                    looks.append(totals.look_at(counts))
+        return looks if len(looks) > 1 else []
 
-    def rises_by(self, rows: pd.Index, total: str, new: str, reading: Reading) -> bool:
-        """Whether one column rises by another from row to row, but for a few corrections."""
-        steps, counts = (
-            np.diff(self.sample(rows, total, reading)),
-            self.sample(rows, new, reading)[1:],
-        )
-        comparable = total != new and len(steps) == len(counts) and (counts > 0).any()
-        return bool(comparable and (steps == counts)[counts > 0].mean() >= 0.8)
+    def one_region(self) -> pd.Series:
+        return self.series(self.index.find(self.reading), self.reading)
 
-
-def _read_totals(path: Path, reading: Reading) -> pd.Series:
-    table = read_table(path, reading)
-    dated = _dates_across(table, reading) if table.across else _dates_down(table, reading)
-    all_rows, name, parts = choose_region(table, dated.is_data, reading)
-    rows = all_rows[dated.is_data[all_rows.index]]
-    if rows.empty:
-        raise CaseFileError(f"No row has a date and a count for this region: {ask('region')}.")
-    rows, measure = choose_measure(rows, table, reading)
-    if table.across:
-        if reading.count_column and key(reading.count_column) != key(measure):
-            raise CaseFileError("Each column is a date: leave out count_column (--count-column).")
-        column, label, reading.facts["layout"] = table.dates[-1], measure, "a column a date"
-    else:
-        column, own = choose_column(table, rows.index, bool(name), measure, reading)
-        if not (
-            own or reading.count_column or reading.cumulative is False or meaning(column).cumulative
-        ):
-            # A bare 'Total' beside 'Cases' is their running total if it rises by them.
-            bare = [c for c in table.numbers if meaning(c).is_amount and meaning(c).cumulative]
-            column = next(
-                (c for c in bare if dated.rises_by(rows.index, c, column, reading)), column
-            )
-        _check_undated(dated, all_rows.index, column, reading)
-        reading.facts["layout"] = "a row a region and date" if name else "date and count"
-        reading.facts.update({"date column": dated.column.strip(), "count column": column.strip()})
-        if own:
-            name = own
-            reading.facts.update(layout="a column a region", region=f"{own}, a column")
-        # A region's name, such as 'New Plymouth' or 'Total', says nothing of what is counted.
-        only_name = key(own) == key(column) and not meaning(column).is_cases
-        label = measure if only_name else f"{measure} {column}".strip()
-    table.check_splits(rows.index, column, reading)
-    for title in (path.stem, reading.facts.get("sheet", "")):
-        other = re.search(r"death|recover|hospitali|vaccin|смерт|умер", title.lower())
-        if other and not meaning(label).is_cases and not meaning(title).has("case"):
-            reading.warn(f"By its name, {listed(title)} does not count cases.")
-    counts = dated.counts(rows.index, column, reading)
-    labels = [c for c in table.labels if meaning(c).is_place or not meaning(c).has("position")]
-    totals = running_totals(
-        counts,
-        rows[labels],
-        parts,
-        label,
-        lambda: _hint(dated, rows.index, column, reading),
-        reading,
-    )
-    return totals.rename(name)
-
-
-def _dates_across(table: Table, reading: Reading) -> Dated:
-    if reading.date_column:
-        raise CaseFileError("The dates are in the header: leave out date_column (--date-column).")
-    for name in table.labels:
-        if re.fullmatch(r"\d+[-/.]\d+([-/.]\d+)?\s*", name):
-            raise CaseFileError(f"{listed(name)} in the header is not a date: correct it.")
-    is_data = pd.Series([bool(HOLDS_NUMBER.search(s)) for s in table.lines(table.cells.index)])
-    return Dated(table, "", {name: s for name in table.dates if (s := spell(name))}, is_data)
-
-
-def _dates_down(table: Table, reading: Reading) -> Dated:
-    names, cells = table.dates, table.cells
-    if reading.date_column or not names:
-        names = [named_column("date_column", names, table, reading)]
-    spelts, ranks = {}, {}
-    for name in names:
-        spelts[name] = {cell: s for cell in cells[name].cat.categories if (s := spell(cell, name))}
-        weeks, words = any(s.form == "ISO weeks" for s in spelts[name].values()), meaning(name)
-        ranks[name] = (len(spelts[name]) < 2, weeks, bool(words.rest), not words.has("date"))
-    first, *rivals = [name for name in names if ranks[name] == min(ranks.values())]
-    if not all(np.array_equal(cells[name], cells[first]) for name in rivals):
-        raise CaseFileError(f"{listed([first, *rivals])} each hold dates: {ask('date_column')}.")
-    return Dated(table, first, spelts[first], cells[first].isin(spelts[first]))
-
-
-def _check_undated(dated: Dated, rows: pd.Index, column: str, reading: Reading) -> None:
-    """Notes and sums may have no date, but a count must not be lost to a mistyped one."""
-    is_data, lost = dated.is_data[rows], []
-    inside = is_data.cummax() & is_data[::-1].cummax()
-    undated = dated.table.load(rows[~is_data], [dated.column, column])
-    for row, cell, count in undated[[dated.column, column]].itertuples(name=None):
-        if meaning(cell).has("total") or key(cell) in ("sum", "сумма") or not is_number(count):
-            continue
-        if re.search(r"\d", cell) and (inside[row] or re.fullmatch(r"[\d\W]+", cell)):
-            raise CaseFileError(
-                f"{listed(cell)}, beside the count {listed(count)}, is not a date: "
-                "write it as 2020-03-31."
-            )
-        lost.append(count)
-    if lost:
-        reading.warn(f"Counts with no date were left out: {listed(lost, 3)}.")
-
-
-def _hint(dated: Dated, rows: pd.Index, column: str, reading: Reading) -> tuple[bool, str] | None:
-    """Whether the rest of the file shows that the counts are totals or new cases, and how."""
-    table, layout = dated.table, reading.facts["layout"]
-    for new in [c for c in table.numbers if meaning(c).cumulative is False]:
-        if dated.rises_by(rows, column, new, reading):
-            return True, f"since {listed(new)} holds their steps"
-    data, samples = table.cells[dated.is_data], []
-    if layout == "a column a region":
-        samples = [(rows, c) for c in table.numbers if meaning(c).roles == meaning(column).roles]
-    elif layout != "date and count" and "measure" not in reading.facts and table.labels:
-        groups = data.groupby(
-            [c for c in table.labels if meaning(c).is_place] or table.labels
-        ).ngroup()
-        samples = [
-            (data.index[groups == g], column) for g in groups.value_counts().index[:MOST_OTHERS]
-        ]
-    others = [dated.sample(*sample, reading) for sample in samples[:MOST_OTHERS]]
-    verdicts = {looks_cumulative(counts[~np.isnan(counts)]) for counts in others} - {None}
-    if len(verdicts) == 1:
-        return bool(verdicts.pop()), "like the other regions' numbers"
-    hopkins = table.across and {"provincestate", "countryregion"} <= set(map(key, table.labels))
-    return (True, "as Johns Hopkins has them") if hopkins else None
+    def series(self, region: Region, reading: Reading) -> pd.Series:
+        """The last two stages, for one region."""
+        counts = read_counts(self.table, self.index, region, reading)
+        look = totals.look_at(counts)
+        kind = totals.own_kind(counts, look, reading)
+        kind = kind or totals.likely_kind(counts, look, self.others, reading)
+        days, values = totals.running_totals(counts, kind, reading)
+        for title in (self.path.stem, reading.facts.get("sheet", "")):
+            other = re.search(r"death|recover|hospitali|vaccin|смерт|умер", title.lower())
+            if other and not meaning(counts.label).is_cases and not meaning(title).has("case"):
+                reading.warn(f"By its name, {listed(title)} does not count cases.")
+        name = counts.name or reading.region or self.path.stem
+        reading.facts.setdefault("region", f"{name}; the file names none")
+        reading.facts["rows"] = f"{counted(len(days), 'date')}, {days[0]} to {days[-1]}"
+        index = pd.DatetimeIndex(days.astype("datetime64[us]"), name="date")
+        cases = pd.Series(np.asarray(values, float), index, name=name)
+        cases.attrs = {
+            "reading": {fact: reading.facts[fact] for fact in FACTS if fact in reading.facts},
+            "notes": reading.notes,
+            "period": PERIODS.get(totals.usual_gap(days), "irregular"),
+        }
+        return cases

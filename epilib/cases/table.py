@@ -1,164 +1,175 @@
-"""Find the table in a file, under its title and whatever its separator, and fetch its rows."""
+"""Stage 2. From grids to one header over rows, whatever the separator, titles and notes."""
 
 import csv
 import io
 import re
+import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
-from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from epilib.cases.cells import is_missing, is_number, spell
-from epilib.cases.files import read_texts
-from epilib.cases.reading import CaseFileError, Reading, ask, listed
+from epilib.cases.cells import is_number
+from epilib.cases.dates import is_period, piece, unit_of
+from epilib.cases.files import Grid
+from epilib.cases.record import CaseFileError, Reading, ask, listed
 from epilib.cases.words import find_name, key, meaning
 
 SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 HEAD_ROWS = 120  # the header and the kind of each column are found from this many filled rows
 MAX_COLUMNS = 50_000
-SAME_DIGITS = bytes.maketrans(b"012345678", b"999999999")
+TYPED_BYTES = 500_000  # a table up to this size may have been typed, and is checked for slips
+BEYOND = "\n"  # the name of the cells beyond the header's last, which no header can have
 CUT = re.compile(r"-?\d{1,3},\d{3}(\.\d+)?")
-HOLDS_NUMBER = re.compile(rb"[,;\t|][ \"]*\d[\d\xc2\xa0 .']*\"? *[,;\t|\n]")
 
 
-class Head(NamedTuple):
-    """The top of a table: its header, its first rows, and the byte at which they start."""
-
-    dated: int  # how many dates were seen, to choose between separators
-    separator: str
-    header: list[str]
-    rows: list[list[str]]
-    start: int
-    across: bool  # whether the dates are in the header
-
-
+@dataclass(frozen=True)
 class Table:
-    """A table's labels and dates. Its counts are parsed only in the rows that are asked for."""
+    """A header, a sample of its rows, and the text from which `load` parses whole columns."""
 
-    def __init__(self, data: bytes, head: Head, reading: Reading) -> None:
-        self.header, self.separator, self.across = head.header, head.separator, head.across
-        # Judge the columns by the rows of data, not by the notes under them.
-        rows = [r for r in head.rows if self.across or any(map(spell, r, self.header))] or head.rows
-        kinds = {
-            name: _kind(name, [row[j] for row in rows], self.across, reading)
-            for j, name in enumerate(self.header)
-        }
-        self.dates, self.labels, self.numbers = (
-            [name for name in kinds if kinds[name] == k] for k in ("dates", "labels", "numbers")
-        )
-        # A first row of letters sets the width, and keeps pandas from turning '01' into 1.
-        self.letters = self.separator.join("x" * len(self.header)).encode() + b"\n"
-        self.text = b"".join([self.letters, memoryview(data)[head.start :], b"\n"])
-        names = self.labels + (self.dates[:1] if self.across else self.dates)
-        self.cells = self._parse(self.text, names, "category").reset_index(drop=True)
-        self.starts = np.flatnonzero(np.frombuffer(self.text, np.uint8) == ord("\n")) + 1
-        if len(self.starts) != len(self.cells) + 1:  # some cells hold line breaks
-            records = _split(io.BytesIO(self.text), self.separator)
-            self.starts = self.starts[[lines - 1 for _, lines in records]]
+    header: list[str]
+    sample: list[list[str]]
+    text: memoryview  # of all the rows under the header
+    separator: str
+    across: bool  # whether the dates are in the header
+    dated: int  # how many dates were seen, to choose between separators
 
-    def lines(self, rows: pd.Index) -> Iterator[bytes]:
-        bounds = zip(self.starts[rows].tolist(), self.starts[rows + 1].tolist(), strict=True)
-        return (self.text[start:end] for start, end in bounds)
-
-    def load(self, rows: pd.Index, columns: list[str]) -> pd.DataFrame:
-        text = b"".join([self.letters, *self.lines(rows)])
-        return self._parse(text, columns, "object").set_axis(rows)
-
-    def _parse(self, text: bytes, columns: list[str], dtype: str) -> pd.DataFrame:
-        return pd.read_csv(
-            io.BytesIO(text),
-            sep=self.separator,
-            names=self.header,
-            usecols=columns,
-            dtype=dtype,
-            index_col=False,
-            na_filter=False,
-            skipinitialspace=True,
-            skip_blank_lines=False,
-        ).iloc[1:]
-
-    def check_splits(self, index: pd.Index, column: str, reading: Reading) -> None:
-        """Refuse rows whose cells an unquoted separator, as in 1,200, has moved to the right."""
-        shapes = {line.translate(SAME_DIGITS): line for line in self.lines(index[1:])}
-        rows = [
-            row for row, _ in _split([*self.lines(index[:1]), *shapes.values()], self.separator)
-        ]
-        width, noted = len(self.header), meaning(self.header[-1]).has("note")
-        for row in rows:
-            if len(row) > width and (any(row[width:]) or (noted and is_number(row[width - 1]))):
-                raise CaseFileError(
-                    f"The row {listed(self.separator.join(row))} has more cells than the header: "
-                    "put quotes around any number or name that holds the separator."
+    def load(self, labels: list[str], numbers: list[str]) -> pd.DataFrame:
+        """Labels as categories. Numbers as such if all are whole or empty, or else as text."""
+        names = [*self.header, BEYOND]
+        # This first row sets the width, so that no row is too short or too long.
+        first = self.separator.join("0" * len(names)).encode() + b"\n"
+        try:
+            with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
+                cells = pd.read_csv(
+                    io.BytesIO(b"".join([first, self.text, b"\n"])),
+                    sep=self.separator,
+                    header=0,
+                    names=names,
+                    usecols=[*labels, *numbers, BEYOND],
+                    dtype=dict.fromkeys([*labels, BEYOND], "category"),
+                    decimal="\x01",  # what '1.234' means is not for pandas to say
+                    na_values={name: [""] for name in numbers},
+                    keep_default_na=False,
+                    index_col=False,
+                    skipinitialspace=True,
+                    skip_blank_lines=False,
                 )
-        if self.separator == "," and (cut := self._cut_row(rows, self.header.index(column))):
+        except pd.errors.ParserError:
+            raise CaseFileError("A quotation mark is never closed: close or delete it.") from None
+        for name in numbers:
+            if (
+                cells[name].dtype == bool
+                or cells[name].dtype == float
+                and np.isinf(cells[name]).any()
+            ):
+                cells[name] = cells[name].map(str).astype(object)
+        return cells
+
+    @cached_property
+    def typed(self) -> list[tuple[list[str], set[int]]]:
+        """Each row of a small table, and where in it two cells look like one number: '1', '200'."""
+        if len(self.text) > TYPED_BYTES or self.separator != ",":
+            return []
+        try:
+            rows = list(_split(io.BytesIO(b"".join([self.text, b"\n"])), ","))
+        except csv.Error:
+            return []
+        return [
+            (row, {j for j in range(len(row) - 1) if CUT.fullmatch(f"{row[j]},{row[j + 1]}")})
+            for row in rows
+        ]
+
+    def line(self, number: int) -> str:
+        """One row, to show in a message."""
+        with suppress(csv.Error):
+            for row in islice(_split(io.BytesIO(self.text), self.separator), number, None):
+                return self.separator.join(row)
+        return f"number {number + 1:,}"
+
+    def check_splits(self, rows: np.ndarray, column: str, reading: Reading) -> None:
+        """Refuse rows whose cells an unquoted comma, as in 1,200, has moved to the right."""
+        if rows.max() >= len(self.typed):
+            return
+        count = self.header.index(column)
+        typed = [self.typed[row] for row in rows]
+        if cut := self._cut_row([(row, {j for j in at if j <= count}) for row, at in typed], count):
             problem = f"The row {listed(','.join(cut))} seems to have a number cut at its comma"
             if not reading.count_column:
                 raise CaseFileError(f"{problem}: put it in quotes; if not, {ask('count_column')}.")
             reading.warn(f"{problem}: if so, put it in quotes.")
 
-    def _cut_row(self, rows: list[list[str]], count: int) -> list[str] | None:
+    def _cut_row(self, typed: list[tuple[list[str], set[int]]], count: int) -> list[str] | None:
         """A row with cells like '1' and '200', up to the count, that reaches past other rows."""
-        cuts = [
-            {j for j in range(count + 1) if CUT.fullmatch(",".join(r[j : j + 2]))} for r in rows
-        ]
-        sound = [row for row, cut in zip(rows, cuts, strict=True) if not cut]
-        suspects = [row for row, cut in zip(rows, cuts, strict=True) if cut]
-        width, shortest = len(self.header), min(map(len, rows)) if len(rows) > 1 else 0
+        sound = [row for row, cuts in typed if not cuts]
+        width = len(self.header)
+        shortest = min(len(row) for row, _ in typed) if len(typed) > 1 else 0
         usual = max(map(len, sound), default=max(shortest, width))
-        moved = [row for row in suspects if len(row) > max(usual, width if self.across else 0)]
+        longest = max(usual, width) if self.across else usual
+        moved = [row for row, cuts in typed if cuts and len(row) > longest]
         own = meaning(self.header[count])
-        for j, words in enumerate(map(meaning, self.header[count + 1 :]), start=count + 1):
+        for j in range(count + 1, min(width, count + 20)):
             if any(j < len(row) and is_number(row[j]) for row in sound):
                 continue
-            filled = [i for i, row in enumerate(rows) if j < len(row) and is_number(row[j])]
+            words = meaning(self.header[j])
+            filled = [(row, cuts) for row, cuts in typed if j < len(row) and is_number(row[j])]
             # A column of remarks, or with no name, holds no numbers of its own.
-            if words.has("note") or words.rest.isdecimal():
-                moved += [rows[i] for i in filled]
+            if words.has("note") or (words.has("filler") and words.rest.isdecimal()):
+                moved += [row for row, _ in filled]
             # Deaths or tests may, but not only ever as the last three digits of the count.
             foreign = own.is_count and not (words.is_count or words.has("code"))
-            if all(count in cuts[i] for i in filled) and (foreign or len(filled) < len(rows)):
-                moved += [
-                    rows[i] for i in filled if int(rows[i][count]) < float(rows[i][count + 1])
-                ]
+            if all(count in cuts for _, cuts in filled) and (foreign or len(filled) < len(typed)):
+                moved += [row for row, _ in filled if int(row[count]) < float(row[count + 1])]
         return moved[0] if moved else None
 
 
-def read_table(path: Path, reading: Reading) -> Table:
-    texts, heads = read_texts(path, reading), {}
-    for sheet, text in texts.items():
-        if found := [h for s in (["\t"] if sheet else SEPARATORS) if (h := _find_head(text, s))]:
-            heads[sheet] = max(found, key=lambda head: (head.dated, len(head.header)))
-    sheets = [name for name in heads if name and key(name) == key(reading.region)] or list(heads)
-    if not sheets:
+def find_table(grids: list[Grid], reading: Reading) -> Table:
+    """The one table of dates among a file's grids, or the one that `sheet` or `region` names."""
+    names = [grid.name for grid in grids]
+    if reading.sheet and any(names):
+        if not (name := find_name(reading.sheet, names)):
+            raise CaseFileError(
+                f"There is no sheet {listed(reading.sheet)} among {listed(names)}: {ask('sheet')}."
+            )
+        grids = [grids[names.index(name)]._replace(hidden=False)]
+    found = []
+    for grid in grids:
+        tables = [_table_in(grid.text, mark, reading) for mark in grid.separators]
+        if any(tables) and not grid.hidden:
+            found.append((grid, max(filter(None, tables), key=lambda t: (t.dated, len(t.header)))))
+    found = [(g, t) for g, t in found if g.name and key(g.name) == key(reading.region)] or found
+    if not found:
         raise CaseFileError(
             "The file has no table of dates and counts: it needs a column or a header row of "
-            "dates with day, month and year, such as 2020-03-31."
+            "dates with day, month and year, such as 2020-03-31, or columns of year and week."
         )
-    if len(sheets) > 1:
-        raise CaseFileError(f"The sheets {listed(sheets)} each hold a table: {ask('sheet')}.")
-    sheet, head = sheets[0], heads[sheets[0]]
-    reading.facts.update({"sheet": sheet} if sheet else {"separator": SEPARATORS[head.separator]})
-    try:
-        return Table(texts.pop(sheet), head, reading)
-    except (pd.errors.ParserError, csv.Error):
-        raise CaseFileError("A quotation mark is never closed: close it or delete it.") from None
+    if len(found) > 1:
+        sheets = listed(grid.name for grid, _ in found)
+        raise CaseFileError(f"The sheets {sheets} each hold a table: {ask('sheet')}.")
+    grid, table = found[0]
+    reading.facts.update(grid.facts)
+    if grid.name:
+        reading.facts["sheet"] = grid.name
+    if len(grid.separators) > 1:
+        reading.facts["separator"] = SEPARATORS[table.separator]
+    return table
 
 
-def _split(lines: Iterable[bytes], separator: str) -> Iterator[tuple[list[str], int]]:
-    """The cells of each row, and the number of the line on which it ends."""
-    rows = csv.reader(map(bytes.decode, lines), delimiter=separator, skipinitialspace=True)
-    return (([" ".join(cell.split()) for cell in row], rows.line_num) for row in rows)
+def _split(stream: io.BytesIO, separator: str) -> Iterator[list[str]]:
+    for row in csv.reader(map(bytes.decode, stream), delimiter=separator, skipinitialspace=True):
+        yield [" ".join(cell.split()) for cell in row]
 
 
-def _find_head(data: bytes, separator: str) -> Head | None:
-    stream, rows, ends = io.BytesIO(data), [], []
+def _top_rows(text: bytes, separator: str) -> tuple[list[list[str]], list[int]]:
+    """The first filled rows, and the byte at which each ends."""
+    stream, rows, ends = io.BytesIO(text), [], []
     with suppress(csv.Error):  # a cell of great length: the wrong separator, or an open quote
-        for row, _ in islice(_split(stream, separator), 10_000):
+        for row in islice(_split(stream, separator), 10_000):
             if len(row) > MAX_COLUMNS:
                 raise CaseFileError(f"A row has more cells than the limit of {MAX_COLUMNS:,}.")
             if any(row):
@@ -166,25 +177,28 @@ def _find_head(data: bytes, separator: str) -> Head | None:
                 ends.append(stream.tell())
             if len(rows) == HEAD_ROWS or (len(rows) > 10 and stream.tell() > 200_000):
                 break
+    return rows, ends
+
+
+def _table_in(text: bytes, separator: str, reading: Reading) -> Table | None:
+    rows, ends = _top_rows(text, separator)
     lengths = [len(row) for row in rows]
     if (width := max(lengths, default=0)) < 2:
         return None
     rows = [row + [""] * (width - len(row)) for row in rows]
-    dated = [{j for j, cell in enumerate(row) if spell(cell)} for row in rows]
+    dated = [{j for j, cell in enumerate(row) if len(cell) > 4 and is_period(cell)} for row in rows]
     down = Counter(j for columns in dated for j in columns)
     top = max(range(len(rows)), key=lambda i: len(dated[i]))
     header, seen, lone = rows[top], len(dated[top]), sum(down[j] == 1 for j in dated[top])
     across = lone >= 2 and lone >= min(max(down.values()), 5) and top + 1 < len(rows)
     if not across:
-        # Dates that are bare numbers, such as 20200331, show only through their header.
-        for i, row in enumerate(rows[:20]):
-            for j in [j for j, name in enumerate(row) if down[j] < 2 and meaning(name).is_date]:
-                for below in range(i + 1, len(rows)):
-                    dated[below] |= {j} if spell(rows[below][j], row[j]) else set()
-        if not (down := Counter(j for columns in dated for j in columns)):
+        in_column = {j: [i for i in range(len(rows)) if j in dated[i]] for j in down}
+        in_column |= _announced_dates(rows, down, reading)
+        if not in_column:
             return None
-        column, seen = down.most_common(1)[0]
-        top, header = _header_above(rows, dated, column)
+        column = max(in_column, key=lambda j: (len(in_column[j]), j in down))
+        seen = len(in_column[column])
+        top, header = _header_above(rows, dated, column, in_column[column])
     named = [j + 1 for j, name in enumerate(header) if name]
     names, times = [], Counter[str]()
     for j, name in enumerate(header[: max(lengths[top], *named) if named else lengths[top + 1]]):
@@ -192,42 +206,55 @@ def _find_head(data: bytes, separator: str) -> Head | None:
         name = name or f"column {j + 1}"
         names.append(name + " " * times[name])
         times[name] += 1
-    return Head(seen, separator, names, rows[top + 1 :], ends[top] if top >= 0 else 0, across)
+    body = memoryview(text)[ends[top] if top >= 0 else 0 :]
+    return Table(names, rows[top + 1 :], body, separator, across, seen)
 
 
-def _header_above(rows: list[list[str]], dated: list[set[int]], j: int) -> tuple[int, list[str]]:
+def _announced_dates(
+    rows: list[list[str]], down: Counter[int], reading: Reading
+) -> dict[int, list[int]]:
+    """By column, the rows whose dates show only through their header: 20200331, 2020, 14."""
+    found: dict[int, list[int]] = {}
+    for i, row in enumerate(rows):
+        for j, name in enumerate(row):
+            if down[j] > 1 or j in found or len(name) > 40 or is_number(name):
+                continue
+            if find_name(reading.date_column, [name]):
+                name += " date"
+            if meaning(name).is_time:
+                below = [k for k in range(i + 1, len(rows)) if is_time(rows[k][j], name)]
+                found |= {j: below} if 2 * len(below) > min(len(rows) - i - 1, 10) else {}
+    return found
+
+
+def is_time(cell: str, header: str) -> bool:
+    """Whether a cell holds a date, or the piece of one that its header announces."""
+    unit = unit_of(header) or "year" * meaning(header).is_time
+    return is_period(cell, header) or bool(unit) and piece(cell, unit) is not None
+
+
+def _header_above(
+    rows: list[list[str]], dated: list[set[int]], j: int, with_date: list[int]
+) -> tuple[int, list[str]]:
     """The last row of the header over the dates in column `j` (-1 if none), and its names."""
-    with_date = [i for i, columns in enumerate(dated) if j in columns]
     in_table = [i for i in with_date if i + 1 in with_date or any(map(is_number, rows[i]))]
     first = (in_table or with_date)[0]
     above = [i for i in range(first)[::-1] if not dated[i] and any(rows[i][:j] + rows[i][j + 1 :])]
+    above = [i for i in above if not rows[i][0].startswith("#")] or above
     if not above:
         return first - 1, [""] * len(rows[first])
     worded = [i for i in above if not any(map(is_number, rows[i]))]
-    top = ([i for i in above if meaning(rows[i][j]).is_date] or worded or above)[0]
+    top = ([i for i in above if meaning(rows[i][j]).is_time] or worded or above)[0]
+    names, below = [name for name in rows[top] if name], rows[top + 1]
     repeats = [i for i in worded if len(set(rows[i]) - {""}) < sum(map(bool, rows[i]))]
-    if top + 1 in repeats and not rows[top + 1][j]:
+    if top + 1 in repeats and not below[j]:
         top += 1
+    elif top + 1 in above and not below[j] and len(names) == 2 and not meaning(names[1]).is_count:
+        # A pivot table: 'Week' and 'State', over a row of the states.
+        return top + 1, [*below[:j], rows[top][j], *below[j + 1 :]]
     if top not in repeats or top - 1 not in above:
         return top, rows[top]
     # Two rows, as in 'Italy' merged over 'cases' and 'deaths'.
     groups = pd.Series([cell or None for cell in rows[top - 1]]).ffill().fillna("")
-    return top, [f"{group} {name}".strip() for group, name in zip(groups, rows[top], strict=True)]
-
-
-def _kind(name: str, cells: list[str], across: bool, reading: Reading) -> str:
-    """Whether a column holds 'dates' (or is named by one), 'labels' or 'numbers'."""
-    if across:
-        return "dates" if spell(name) else "labels"
-    filled, words = [cell for cell in cells if not is_missing(cell)], meaning(name)
-    if 2 * sum(bool(spell(cell, name)) for cell in filled) > len(filled):
-        return "dates"
-    if find_name(reading.region_column, [name]):
-        return "labels"
-    if words.has("other") or (words.is_cases and not words.has("indicator", "code")):
-        return "numbers"
-    if 2 * sum(map(is_number, filled)) >= len(filled):
-        coded = words.is_place or words.has("code", "group")
-        sure = words.has("code") or not words.rest or not filled  # 'Cook County' heads counts
-        return "labels" if coded and sure else "numbers"
-    return "numbers" if words.is_amount and any(map(is_number, filled)) else "labels"
+    pairs = zip(groups, rows[top], strict=True)
+    return top, [" ".join(dict.fromkeys(pair)).strip() for pair in pairs]

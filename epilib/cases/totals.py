@@ -1,115 +1,30 @@
-"""From a region's dated counts to one running total: new or total, parts, repeats and gaps."""
+"""Stage 6. From a region's counts to running totals: new or total, yearly restarts, and gaps."""
 
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from epilib.cases.reading import CaseFileError, Reading, ask, counted, listed
-from epilib.cases.words import WHOLE, key, meaning
+from epilib.cases.record import CaseFileError, Reading, ask, counted, listed
+from epilib.cases.rows import Counts
+from epilib.cases.words import key, meaning
 
-MAX_SPAN_YEARS = 50
+MAX_SPAN_YEARS = 200
 # Cases that wait for a place: once their row is gone, they are in another row.
 UNPLACED = {"unknown", "unassigned"}
 # New counts can rise for some rows in a row, so totals show only over this many steps.
 STEPS_TO_TELL = 13
 STEPS_TO_BE_SURE = 27
-# Asked when a region's own numbers do not tell: whether the rest of the file has totals, and why.
-Hint = Callable[[], tuple[bool, str] | None]
 
 
-def running_totals(
-    cells: pd.DataFrame,
-    labels: pd.DataFrame,
-    parts: list[str],
-    label: str,
-    hint: Hint,
-    reading: Reading,
-) -> pd.Series:
-    """Total the `date` and `count` of `cells`, each of which is indexed by its row of `labels`."""
-    _check_span(pd.DatetimeIndex(cells["date"].unique()).sort_values(), reading)
-    labels = pd.DataFrame(
-        {c: labels[c].cat.remove_unused_categories().map(key) for c in labels}, labels.index
-    )
-    cells = _without_breakdowns(cells, labels, reading)
-    dates = pd.DatetimeIndex(cells["date"].unique()).sort_values()
-    names = pd.Series("", labels.index)
-    for column in parts:
-        names += "|" + labels[column].astype(str)
-    cells = cells.assign(part=names.astype("category").loc[cells.index].array).dropna()
-    if cells.empty:
-        raise CaseFileError("The region has dates but no counts: every cell is empty.")
-    groups = cells.groupby(["date", "part"])["count"]
-    grid = _without_whole(groups.agg(reading.repeated or "first").unstack(), reading)
-    repeats = cells[cells.duplicated(["date", "part"], keep=False)]
-    if len(repeats) and not reading.repeated:
-        _refuse_repeats(cells[groups.transform("nunique") > 1], labels)
-    cumulative = _is_cumulative(grid[grid.sum().idxmax()].dropna(), label, hint, reading)
-    if len(repeats):
-        days = counted(repeats["date"].nunique(), "repeated date")
-        if not reading.repeated:
-            if not cumulative:
-                _refuse_repeats(repeats[repeats["count"] != 0], labels)
-            reading.warn(f"{days} had the same total again, and it was kept once.")
-        reading.facts["repeated dates"] = f"{days}: the {reading.repeated or 'first'} was taken"
-    if grid.shape[1] > 1:
-        reading.facts["region"] += f", the sum of {grid.shape[1]:,} parts in {listed(parts)}"
-    return _accumulate(grid, dates, cumulative, reading)
+class Kind(NamedTuple):
+    cumulative: bool
+    why: str
 
 
-def _check_span(dates: pd.DatetimeIndex, reading: Reading) -> None:
-    first, last = dates[0], dates[-1]
-    if (last - first).days > MAX_SPAN_YEARS * 365.25:
-        raise CaseFileError(
-            f"The dates run from {first:%F} to {last:%F}, over the limit of "
-            f"{MAX_SPAN_YEARS} years: look for a mistyped year."
-        )
-    gaps = dates.diff()[1:].days.to_numpy()
-    if len(gaps) and gaps.max() > max(180, 10 * np.median(gaps)):
-        before, after = dates[gaps.argmax()], dates[gaps.argmax() + 1]
-        reading.warn(f"No row lies between {before:%F} and {after:%F}: look for a mistyped date.")
-
-
-def _without_breakdowns(
-    cells: pd.DataFrame, labels: pd.DataFrame, reading: Reading
-) -> pd.DataFrame:
-    """Where dates repeat and some rows are labelled 'Total' or 'All', keep only those."""
-    for column in labels:
-        names = [name for name in labels[column].unique() if WHOLE.fullmatch(name)]
-        if len(names) == 1 and not cells["date"].is_unique:
-            whole = cells[cells.index.isin(labels.index[labels[column] == names[0]])]
-            if len(whole) < len(cells) and 2 * whole["date"].nunique() >= cells["date"].nunique():
-                cells = whole
-                reading.warn(
-                    f"Only {listed(names)} in {listed(column)} was read: such rows hold the sum."
-                )
-    return cells
-
-
-def _without_whole(grid: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    """Keep a region's own row from being added to its provinces, if it is already their sum."""
-    # A county can bear its state's name and, by chance, have as many cases as one other county.
-    names = ["", key(reading.region)] if grid.shape[1] > 2 else [""]
-    own = [part for part in grid if part.strip("|") in names and grid.shape[1] > 1]
-    for part in own:
-        whole, rest = grid[part], grid.drop(columns=part).sum(axis=1)
-        if (whole - rest).abs().sum() <= 0.05 * whole.abs().sum():
-            reading.warn("Only the region's own rows were read, which hold the sum of its parts.")
-            return grid[[part]].dropna()
-    if any(not part.strip("|") for part in own) and reading.facts["layout"] != "a column a date":
-        reading.warn("The region's own rows are not the sum of its parts, and were added to them.")
-    return grid
-
-
-def _refuse_repeats(repeats: pd.DataFrame, labels: pd.DataFrame) -> None:
-    for (day, _), cells in repeats.groupby(["date", "part"]):
-        cause = f"The date {day:%F} has {len(cells):,} rows"
-        if differing := [c for c in labels if labels[c].loc[cells.index].nunique() > 1]:
-            raise CaseFileError(
-                f"{cause}, which differ in {listed(differing, 3)}: {ask('repeated')}, "
-                f"or {ask('region')} to pick one."
-            )
-        raise CaseFileError(f"{cause}: {ask('repeated')}.")
+def usual_gap(days: np.ndarray) -> int:
+    """The median number of days between rows; 0 for a single row."""
+    gaps = np.sort(np.diff(days).astype(int))
+    return int(gaps[(len(gaps) - 1) // 2]) if len(gaps) else 0
 
 
 def looks_cumulative(counts: np.ndarray) -> bool | None:
@@ -121,6 +36,8 @@ def looks_cumulative(counts: np.ndarray) -> bool | None:
         return None
     counts = counts[np.argmax(counts > 0) :]
     steps = np.diff(counts)
+    if len(steps) >= STEPS_TO_TELL and steps.min() >= 0:
+        return True
     falls, lost = np.mean(steps < 0), -steps[steps < 0].sum() / counts.max()
     sunk = counts < np.maximum.accumulate(counts) / 2
     steady = falls <= 0.1 and lost <= 0.25 and np.mean(counts <= 0) <= 0.5
@@ -137,56 +54,207 @@ def looks_cumulative(counts: np.ndarray) -> bool | None:
     return False if often or (sunk.mean() >= 0.2 and sunk.sum() >= 2 and not recovered) else None
 
 
-def _is_cumulative(counts: pd.Series, label: str, hint: Hint, reading: Reading) -> bool:
-    """Whether counts are running totals, by their label and their numbers together."""
-    values, words = counts.to_numpy(), meaning(label)
-    said, seen = words.cumulative, looks_cumulative(values)
-    sure = seen is False or (seen and len(values) - np.argmax(values > 0) > STEPS_TO_BE_SURE)
-    what, remedy = f"The numbers in {listed(label)}" if label else "The numbers", ask("cumulative")
+class Look(NamedTuple):
+    """What the numbers of a region's largest part show."""
+
+    values: np.ndarray
+    cumulative: bool | None
+    sure: bool
+
+
+def look_at(counts: Counts) -> Look:
+    values = counts.grid[:, np.nansum(counts.grid, axis=0).argmax() if len(counts.parts) > 1 else 0]
+    days, values = counts.days[~np.isnan(values)], values[~np.isnan(values)]
+    seen = looks_cumulative(values)
+    if not seen and (restarts := _restarts(days, values, counts.label)):
+        undone = looks_cumulative(_undone(values, restarts))
+        seen = undone if undone or meaning(counts.label).cumulative else seen
+    long = len(values) - np.argmax(values > 0) > STEPS_TO_BE_SURE if len(values) else False
+    return Look(values, seen, seen is False or bool(seen and long))
+
+
+def own_kind(counts: Counts, look: Look, reading: Reading) -> Kind | None:
+    """Whether counts are running totals, if the option, their label or their numbers settle it."""
+    words, gap, remedy = meaning(counts.label), usual_gap(counts.days), ask("cumulative")
+    what = _subject(counts)
+    if words.has("moving") and gap == 1:
+        reading.warn(f"{what} cover several days each, so their sum may count a case many times.")
     if reading.cumulative is not None:
-        answer, why = bool(reading.cumulative), "as the option says"
-    elif said and seen is False:
-        raise CaseFileError(f"{what} are called totals, but fall as new cases do: {remedy}.")
-    elif words.has("weekly") and counts.index.diff().median() == pd.Timedelta(days=1):
+        return Kind(bool(reading.cumulative), "as the option says")
+    if counts.cumulative:
+        return Kind(*counts.cumulative)
+    if (
+        counts.starts is not None
+        and np.mean(counts.starts[1:] == counts.starts[:-1] if gap else 0) > 0.5
+    ):
+        return Kind(True, "since their periods share a start")
+    if "cumulative" in reading.source and not words.has("cumulative", "new", "weekly"):
+        return Kind(reading.source["cumulative"], "as the source has them")
+    if words.cumulative and look.cumulative is False:
+        falls = np.diff(look.values) < 0
+        if words.has("cumulative") or len(falls) < STEPS_TO_TELL or falls.mean() < 0.25:
+            raise CaseFileError(f"{what} are called totals, but fall as new cases do: {remedy}.")
+        reading.warn(f"{what} fall often, and were read as new cases: if not, {remedy}.")
+        return Kind(False, "since the numbers often fall")
+    if words.has("weekly") and gap == 1:
         raise CaseFileError(f"{what} are weekly on daily rows, so may be moving sums: {remedy}.")
-    elif said is not None:
-        answer, why = said, "as the header says"
-        if seen and sure and not said:
-            reading.warn(f"{what} were read as new cases, but rise as totals do: if so, {remedy}.")
-    elif sure:
-        answer, why = bool(seen), f"since the numbers {'hardly ever' if seen else 'often'} fall"
-    elif found := hint():
-        answer, why = found
-    elif seen:
-        answer, why = True, "since the numbers hardly ever fall"
+    if words.cumulative is False and look.cumulative and look.sure:
+        reading.warn(f"{what} were read as new cases, but rise as totals do: if so, {remedy}.")
+    if (
+        words.cumulative
+        and not words.has("cumulative")
+        and not look.sure
+        and (gap > 1 or words.rest)
+    ):
+        if len(look.values) > 1 and np.diff(look.values).min() < 0 and not look.cumulative:
+            raise CaseFileError(f"{what} can be running totals or new cases: {remedy}.")
         reading.warn(f"{what} were read as running totals, on few rows: if not, {remedy}.")
-    elif not values[:-1].any():
-        answer, why = True, "since new cases would give the same series"
-    else:
-        raise CaseFileError(f"{what} can be running totals or new cases: {remedy}.")
-    reading.facts["counts"] = f"{'running totals' if answer else 'new cases'}, {why}"
-    return answer
+    if words.cumulative is not None:
+        return Kind(words.cumulative, "as the header says")
+    if look.sure:
+        how_often = "hardly ever" if look.cumulative else "often"
+        return Kind(bool(look.cumulative), f"since the numbers {how_often} fall")
+    return None
 
 
-def _accumulate(
-    grid: pd.DataFrame, dates: pd.DatetimeIndex, cumulative: bool, reading: Reading
-) -> pd.Series:
-    """Sum the parts. An empty total is unknown; an empty new count between others adds nothing."""
-    first, last = grid.index[0], grid.index[-1]
-    inside = dates[(dates >= first) & (dates <= last)]
-    if empty := len(inside) - len(grid):
-        fate = "left out" if cumulative else "read as no new cases"
+def likely_kind(counts: Counts, look: Look, others: list[Look], reading: Reading) -> Kind:
+    """The same for a series too short to tell: by the file's other regions, or else with a doubt."""
+    verdicts = {other.cumulative for other in others if other.sure}
+    if len(verdicts) == 1:
+        return Kind(bool(verdicts.pop()), "like the other regions' numbers")
+    if reading.source.get("disjoint") and reading.facts["layout"] == "a column a date":
+        return Kind(True, "as Johns Hopkins has them")
+    if not look.values[:-1].any():
+        return Kind(True, "since new cases would give the same series")
+    # Weekly new cases can rise for a whole autumn. A total that has levelled off is no season.
+    steps = np.diff(look.values)
+    season = usual_gap(counts.days) > 1 and steps[-2:].max() >= steps.max() / 2
+    like_others = {other.cumulative for other in others} - {None} == {True}
+    if season or not (look.cumulative or like_others):
+        raise CaseFileError(
+            f"{_subject(counts)} can be running totals or new cases: {ask('cumulative')}."
+        )
+    reading.warn(
+        f"{_subject(counts)} were read as running totals, on few rows: if not, {ask('cumulative')}."
+    )
+    return Kind(True, "since the numbers hardly ever fall")
+
+
+def _subject(counts: Counts) -> str:
+    return f"The numbers in {listed(counts.label)}" if counts.label else "The numbers"
+
+
+def running_totals(counts: Counts, kind: Kind, reading: Reading) -> tuple[np.ndarray, np.ndarray]:
+    """The days and their totals. An empty total is unknown; an empty new count adds nothing."""
+    reading.facts["counts"] = f"{'running totals' if kind.cumulative else 'new cases'}, {kind.why}"
+    days, grid = counts.days, counts.grid
+    _check_span(days, reading)
+    filled = np.flatnonzero(~np.isnan(grid).all(axis=1))
+    first, last = filled[0], filled[-1]
+    if empty := last + 1 - first - len(filled):
+        fate = "left out" if kind.cumulative else "read as no new cases"
         reading.warn(f"An empty count on {counted(empty, 'date')} was {fate}.")
-    if late := int((dates > last).sum()):
-        reading.warn(f"The series ends on {last:%F}, before {counted(late, 'empty count')}.")
-    if (grid.fillna(0) % 1 != 0).any(axis=None):
+    if late := len(days) - 1 - last:
+        reading.warn(f"The series ends on {days[last]}, before {counted(late, 'empty count')}.")
+    if (grid > np.floor(grid)).any():
         reading.warn("Some counts are not whole: check that they are no rate or average.")
-    if not cumulative:
-        if dates[0] < first:
-            reading.warn(f"The total starts on {first:%F}: earlier counts are empty.")
-        return grid.sum(axis=1).reindex(inside, fill_value=0.0).cumsum()
-    placed = [part for part in grid if UNPLACED.isdisjoint(part.split("|"))]
-    carried = grid.fillna(grid[placed].ffill())
-    if gaps := int((carried.notna() & grid.isna()).any(axis=1).sum()):
-        reading.warn(f"On {counted(gaps, 'date')} a part has no total, so its last was used.")
-    return carried.sum(axis=1)
+    if kind.cumulative:
+        return days[filled], _carried(counts, filled, reading)
+    _check_counted_once(counts)
+    if first:
+        reading.warn(f"The total starts on {days[first]}: earlier counts are empty.")
+    return days[first : last + 1], np.nansum(grid[first : last + 1], axis=1).cumsum()
+
+
+def _check_span(days: np.ndarray, reading: Reading) -> None:
+    if (days[-1] - days[0]).astype(int) > MAX_SPAN_YEARS * 365.25:
+        raise CaseFileError(
+            f"The dates run from {days[0]} to {days[-1]}, over the limit of "
+            f"{MAX_SPAN_YEARS} years: look for a mistyped year."
+        )
+    gaps = np.diff(days).astype(int)
+    if len(gaps) and gaps.max() > 180 and gaps.max() > 10 * usual_gap(days):
+        before, after = days[gaps.argmax()], days[gaps.argmax() + 1]
+        reading.warn(f"No row lies between {before} and {after}: look for a mistyped date.")
+
+
+def _check_counted_once(counts: Counts) -> None:
+    """New cases cannot be added up if a row is a copy, or if periods overlap."""
+    if counts.copies is not None and len(counts.copies):
+        raise CaseFileError(
+            f"The date {counts.copies[0]} has the same count on several rows: if they are copies, "
+            "pass repeated='first' (--repeated first)."
+        )
+    if counts.starts is not None and (inside := counts.starts[1:] < counts.days[:-1]).any():
+        i = inside.argmax()
+        raise CaseFileError(
+            f"The periods that end on {counts.days[i]} and {counts.days[i + 1]} overlap, so cases "
+            f"would count twice: to keep one kind of period, {ask('where')}."
+        )
+
+
+def _carried(counts: Counts, filled: np.ndarray, reading: Reading) -> np.ndarray:
+    """The sum of the parts' totals, where a part without one keeps its last."""
+    days, grid = counts.days[filled], counts.grid[filled]
+    if counts.copies is not None and len(counts.copies):
+        dates = counted(len(counts.copies), "repeated date")
+        reading.warn(f"{dates} had the same total again, and it was kept once.")
+    if (empty := np.isnan(grid)).any():
+        placed = [UNPLACED.isdisjoint(map(key, part)) for part in counts.parts]
+        latest = np.maximum.accumulate(np.where(empty & placed, 0, np.arange(len(grid))[:, None]))
+        grid = np.take_along_axis(grid, latest, axis=0)
+        if gaps := (empty & ~np.isnan(grid)).any(axis=1).sum():
+            reading.warn(f"On {counted(gaps, 'date')} a part has no total, so its last was used.")
+    totals = np.nansum(grid, axis=1)
+    if restarts := _restarts(days, totals, counts.label):
+        reading.warn(
+            f"The total starts again {counted(len(restarts), 'time')}, first on "
+            f"{days[restarts[0]]}: the cases before were added to it."
+        )
+        return _undone(totals, restarts)
+    for i in [i for i in _lasting_falls(totals, 0.25) if totals[i - 1] >= 100][:1]:
+        reading.warn(f"The total falls from {totals[i - 1]:,.0f} to {totals[i]:,.0f} on {days[i]}.")
+    return totals
+
+
+def _lasting_falls(totals: np.ndarray, share: float) -> list[int]:
+    """The rows where a total falls below a share of the one before, and goes on from there."""
+    falls = []
+    for i in np.flatnonzero((totals[1:] < share * totals[:-1]) & (totals[:-1] > 0)) + 1:
+        before, after = totals[i - 1], totals[min(i + 1, len(totals) - 1)]
+        step = before - totals[max(i - 2, 0)]
+        if after < before or abs(after - totals[i] - step) < abs(after - before - 2 * step):
+            falls.append(int(i))
+    return falls
+
+
+def _restarts(days: np.ndarray, totals: np.ndarray, label: str) -> list[int]:
+    """The rows with which a year-to-date or season-to-date total starts again."""
+    words = meaning(label)
+    falls = _lasting_falls(totals, 1 if words.has("ytd") else 0.8 if words.cumulative else 0.5)
+    if not falls and not words.has("ytd"):
+        return []
+    # A week belongs to the year that holds most of it.
+    years = (days - 3 * (usual_gap(days) == 7)).astype("datetime64[Y]")
+    turns = (np.flatnonzero(years[1:] != years[:-1]) + 1).tolist()
+    found: dict[int, int] = {}
+    for turn in turns:
+        near = [i for i in falls if abs(days[i] - days[turn]).astype(int) <= 7]
+        found[turn] = min(near, key=totals.__getitem__) if near else 0
+    deep = [i for i in falls if totals[i] < 0.25 * totals[i - 1] and totals[i - 1] >= 20]
+    yearly = len(deep) > 1 and all(
+        abs(int(gap) - 365) < 30 for gap in np.diff(days[deep]).astype(int)
+    )
+    if deep and (yearly or words.has("ytd", "season")) and not any(found.values()):
+        return deep
+    fallen = sum(map(bool, found.values()))
+    could_fall = sum(totals[turn - 1] > 0 for turn in turns)
+    if words.has("ytd") or (fallen and 2 * fallen >= could_fall):
+        return sorted({found[turn] or turn for turn in turns})
+    return []
+
+
+def _undone(totals: np.ndarray, restarts: list[int]) -> np.ndarray:
+    carried = np.zeros(len(totals))
+    carried[restarts] = totals[np.array(restarts) - 1]
+    return totals + carried.cumsum()

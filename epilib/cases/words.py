@@ -1,110 +1,58 @@
-"""What a header means, from its words: English and Russian, and some of five more languages."""
+"""What a header or a label means, from the words in words.toml."""
 
 import re
+import tomllib
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
+from pathlib import Path
 
-# A word has the first role that lists it. A star stands for any ending.
-VOCABULARY = {
-    "other": """death deaths dead died deceased fatal* mortality cfr recover* cured discharged
-        active current currently test tests tested testing samples negative pending hosp hospital*
-        icu admissions admitted severe critical vaccin* doses rate rates ratio per percent* pct
-        share proportion incidence prevalence positivity 100k 100000 million thousand capita
-        smooth* avg average mean median ma rolling moving trend growth log predicted forecast
-        biweekly probable suspect* imported reinfections contacts population pop index
-        смерт* умер* летальн* погиб* выздоров* вылеч* выписан* активн* болеют болеющих тест*
-        госпитал* тяжел* вакцин* привит* заболеваемост* доля процент* тыс млн средн* сглаж* темп
-        коэффициент* населени* завозн* подозр*
-        deceduti decessi morti guariti attualmente tamponi testati tasso todesf* tote verstorben*
-        genesen* inzidenz deces gueris taux muertes muertos fallecidos defunciones recuperados
-        activos tasa obitos""",
-    "case": """case cases confirmed infections случа* заражен* заболе* подтвержд* выявлен*
-        инфицирован* casi fall falle faelle fallzahl infektionen cas confirmes casos confirmados""",
-    "positive": """positive positives infected sick diagnosed больн* положительн* positivi contagi
-        infizierte positifs positivos contagios""",
-    "cumulative": """cum cumul* accumulated running накоп* нараста* кумулятив* kumul* acumulad*""",
-    "new": """new newly daily inc incident increase нов новые новых прирост* суточн* ежедневн*
-        nuovi neu neue nouveaux nuevos novos""",
-    "weekly": "weekly недельн* еженедельн*",
-    "total": "total totals tot overall всего итог* общее суммарн* totale totali gesamt totales",
-    "amount": """value count counts number num n observation observed количество число кол
-        значение anzahl nombre numero""",
-    "date": """date dates day time datetime timestamp дата даты день data giorno datum meldedatum
-        tag jour fecha dia""",
-    "week": "week wk epiweek isoweek недел* settimana woche semaine semana",
-    "position": "year month no nr lat latitude long lon longitude год месяц номер",
-    "continent": "continent континент",
-    "country": "country countries nation стран* государство stato paese land staat pays pais",
-    "state": """state province region territory territories prefecture canton oblast регион*
-        область субъект* провинция regione provincia bundesland kanton estado ccaa""",
-    "county": """county admin2 district city municipality borough город район comune landkreis
-        kreis departement municipio""",
-    "place": "location area place entity geography geo jurisdiction территория место",
-    "code": "code id uid iso iso2 iso3 fips key abbreviation код codice sigla",
-    "group": "age sex gender возраст* пол altersgruppe geschlecht",
-    "indicator": "indicator metric variable measure target type status показатель тип",
-    "note": "note notes comment* remark* source примечани* коммент* источник",
-    "filler": """of in the and by all covid covid19 19 coronavirus lab laboratory reported rep
-        due to name exp column end ending во за на ковид ковидом коронавирус* человек чел de di""",
-}
-MONTH_NAMES = """january января январь januar gennaio janvier enero
-    february февраля февраль februar febbraio fevrier febrero
-    march марта март marz maerz mrz marzo mars
-    april апреля апрель aprile avril abril
-    may мая маи mai maggio mayo
-    june июня июнь juni giugno juin junio
-    july июля июль juli luglio juillet julio
-    august августа agosto aout
-    september сентября сентябрь settembre septembre septiembre
-    october октября октябрь oktober ottobre octobre octubre
-    november ноября ноябрь novembre noviembre
-    december декабря декабрь dezember dicembre decembre diciembre"""
-MONTHS = {
-    name[:length]: number
-    for number, line in enumerate(MONTH_NAMES.splitlines(), start=1)
-    for name in line.split()
-    for length in range(3, len(name) + 1)
-}
-PHRASES = {
-    r"\bnew (york|zealand|jersey|mexico|hampshire|south|brunswick|caledonia|guinea|delhi|orleans"
-    r"|england|haven|taipei)": r"new\1",
-    r"\b(per|a|by|each|за|в) (day|день|сутки)\b": "daily",
-    r"\b(per|a|by|each|за|в) (week|неделю)\b": "weekly",
-    r"\b(3|5|7|14|28|seven) ?(d|da|days?|tage|дн\w*)\b": "rolling",
-    r"\b(to date|so far|с начала)\b": "cumulative",
-    r"\btested positive\b": "positive",
-    r"\bwho ?region\b": "continent",
-}
-# Labels of a row that holds the sum of other rows. "00" is the Robert Koch Institute's "00+".
-WHOLE = re.compile(
-    r"(grand|sub)?totale?s?|sum|all(ages)?|overall|both|national|00|всего|итого|все|gesamt"
-)
+from babel import Locale
+
+WORDS = tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8"))
 
 
 def plain(text: str) -> str:
     """Text in lower case and without accents."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text)
     return "".join(c for c in letters if not unicodedata.combining(c)).casefold()
 
 
+@lru_cache(maxsize=65536)
 def key(text: str) -> str:
-    """What two spellings of one name share: their letters and digits."""
-    return re.sub(r"[\W_]+", "", plain(text))
+    """What two spellings of one name share. The ages '1-4', '14' and '14+' stay apart."""
+    spaced = re.sub(r"(?<=\d)[\W_]+(?=\d)", "~", plain(text))
+    return re.sub(r"[^\w+<>~]|_", "", spaced)
 
 
-def find_name(name: str, names: list[str]) -> str | None:
+def find_name(name: str, names: Iterable[str]) -> str | None:
     """The column or label that an option names, in any letter case."""
-    alike = (other for other in names if name and key(other) == key(name))
-    return name if name and name in names else next(alike, None)
+    if name in (names := list(names)):
+        return name
+    return next((other for other in names if key(name) and key(other) == key(name)), None)
 
 
-ROLES = {plain(word): role for role, text in VOCABULARY.items() for word in text.split()}
-STEMS = {word[:-1]: role for word, role in ROLES.items() if word.endswith("*")}
+def _roles_by_word() -> dict[str, set[str]]:
+    roles: dict[str, set[str]] = {}
+    for role, words in WORDS["roles"].items():
+        for word in plain(words).split():
+            roles.setdefault(word, set()).add(role)
+    return roles
 
 
-def _role(word: str) -> str | None:
-    return ROLES.get(word) or next((r for stem, r in STEMS.items() if word.startswith(stem)), None)
+ROLES = _roles_by_word()
+STEMS = sorted((word[:-1] for word in ROLES if word.endswith("*")), key=len, reverse=True)
+# These scripts, from Thai on, put no spaces between words.
+UNSPACED = re.compile("|".join(sorted((w for w in ROLES if w >= "\u0e00"), key=len, reverse=True)))
+WHOLES = {key(word) for word in WORDS["wholes"].split()}
+
+
+def _roles(word: str) -> set[str]:
+    stem = next((stem for stem in STEMS if word.startswith(stem)), "")
+    return ROLES.get(word) or ROLES.get(stem + "*", set())
 
 
 def _unglued(word: str) -> list[str]:
@@ -119,7 +67,7 @@ def _unglued(word: str) -> list[str]:
 
 @dataclass(frozen=True)
 class Meaning:
-    """The roles of a header's known words, and the rest of it, which may name a region."""
+    """The roles of a header's known words, and the rest of it: a region, a disease, who knows."""
 
     roles: frozenset[str]
     rest: str
@@ -129,32 +77,35 @@ class Meaning:
 
     @property
     def is_cases(self) -> bool:
-        return self.has("case", "positive") and not self.has("other")
+        return self.has("case", "positive") and not self.has("other", "class", "code")
 
     @property
     def is_amount(self) -> bool:
         """Whether it is a count of nothing in particular, such as 'value' or 'total'."""
         amount = self.has("amount", "total", "cumulative", "new", "weekly")
-        return amount and not self.has("case", "positive", "other", "position", "code")
+        something = self.has("case", "positive", "other", "class", "code", "patient")
+        return amount and not something and not self.has("position", "year", "month", "week")
 
     @property
     def is_count(self) -> bool:
         return self.is_cases or self.is_amount
 
     @property
-    def is_date(self) -> bool:
-        return self.has("date", "week") and not (self.is_count or self.has("other"))
-
-    @property
-    def level(self) -> int:
-        """1 for a country, 2 for a state, 3 for a county, and 0 for anything else."""
-        levels = [self.is_place and self.has(role) for role in ("country", "state", "county")]
-        return levels.index(True) + 1 if any(levels) and not self.has("continent") else 0
+    def is_time(self) -> bool:
+        time = self.has("date", "week", "month", "year", "release")
+        return time and not (self.is_count or self.has("other", "cumulative", "total", "new"))
 
     @property
     def is_place(self) -> bool:
         place = self.has("continent", "country", "state", "county", "place")
         return place and not (self.is_count or self.has("other", "indicator"))
+
+    @property
+    def level(self) -> int:
+        """1 for a country, 2 for a state, 3 for a county, and 0 for anything else."""
+        if not self.is_place or self.has("continent"):
+            return 0
+        return 1 if self.has("country") else 2 if self.has("state") else 3 * self.has("county")
 
     @property
     def cumulative(self) -> bool | None:
@@ -166,17 +117,16 @@ class Meaning:
         return True if self.has("total") else None
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=65536)
 def meaning(header: str) -> Meaning:
-    """Read a header such as 'cumCasesByPublishDate' or 'Заражений за день'."""
+    """Read a header such as 'cumCasesByPublishDate', 'Заражений за день' or '新規陽性者数'."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200].replace("%", " percent "))
-    text = " ".join(re.findall(r"[^\W_]+", plain(spaced)))
-    for phrase, word in PHRASES.items():
+    text = " ".join(re.findall(r"[^\W_]+", UNSPACED.sub(r" \g<0> ", plain(spaced))))
+    for phrase, word in WORDS["phrases"].items():
         text = re.sub(phrase, word, text)
     words = [part for word in text.split() for part in _unglued(word[:40]) or [word]]
-    roles = [_role(word) for word in words]
-    rest = "".join(word for word, role in zip(words, roles, strict=True) if not role)
-    return Meaning(frozenset(role for role in roles if role), rest)
+    rest = "".join(word for word in words if _roles(word) <= {"illness"})
+    return Meaning(frozenset().union(*map(_roles, words)), rest)
 
 
 def names_region(header: str, region: str) -> bool:
@@ -184,3 +134,26 @@ def names_region(header: str, region: str) -> bool:
     found, wanted = meaning(header), meaning(region)
     larger = (found.roles - wanted.roles) & {"state", "county", "position"}  # 'Mexico City'
     return bool(region) and key(region) in key(header) and found.rest == wanted.rest and not larger
+
+
+def names_whole(label: str) -> bool:
+    """Whether a label is like 'Total', 'All ages' or 'Nationwide'."""
+    first = plain(label).replace("_", " ").split()[:1]
+    return key(label) in WHOLES or any(word == "all" or "total" in _roles(word) for word in first)
+
+
+@cache
+def countries() -> set[str]:
+    return {key(name) for name in Locale("en").territories.values()}
+
+
+@cache
+def months() -> dict[str, int]:
+    """The number of each month's name, whole or cut to three letters or more."""
+    numbers = {"mrz": 3, "maerz": 3}
+    for language in WORDS["languages"].split():
+        for context in ("format", "stand-alone"):
+            for number, name in Locale(language).months[context]["wide"].items():
+                for length in range(3, len(name) + 1):
+                    numbers.setdefault(plain(name)[:length], number)
+    return numbers

@@ -57,9 +57,9 @@ def test_an_ambiguity_names_the_option_that_settles_it(write, text, option, valu
 BAD = [
     (b"", "empty"),
     (bytes(range(256)) * 4, "binary|not text"),
-    (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", r"old \.xls"),
+    (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "damaged or locked"),
     (b"PK\x03\x04 cut short", "damaged"),
-    (gzip.compress(b"date,cases"), "unpack"),
+    (gzip.compress(b"date,cases")[:-9], "archive or workbook is damaged"),
     ("date,cases", "no table"),
     ('{"cases": [1, 2, 3]}', "no table"),
     ("date,cases / 1 March,4 / 2 March,5", "day, month and year"),
@@ -72,7 +72,7 @@ BAD = [
     ("country,2020-02-27,2020-02-28,2020-02-30 / A,1,2,3", "'2020-02-30'.*not a date"),
     ("date,new / 13/01/20,1 / 14/01/20,1 / 01/15/20,1 / 01/16/20,1", "all one way"),
     ("date,new / 20-03-01,1 / 20-03-02,1 / 20-03-03,1", "year in full"),
-    ("date,new / 1920-03-01,1 / 2020-03-02,1", "limit of 50 years"),
+    ("date,new / 1802-03-01,1 / 2020-03-02,1", "limit of 200 years"),
 ]
 
 

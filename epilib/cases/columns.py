@@ -1,0 +1,343 @@
+"""Stage 3. What each column of a table is for: dates, labels, counts, or nothing of ours."""
+
+import re
+import tomllib
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from epilib.cases.cells import is_count, is_missing, is_number
+from epilib.cases.dates import is_period, piece, unit_of
+from epilib.cases.record import CaseFileError, Reading, ask, ask_region, listed
+from epilib.cases.table import BEYOND, Table
+from epilib.cases.words import countries, find_name, key, meaning, names_region
+
+SOURCES = tomllib.loads(Path(__file__).with_name("sources.toml").read_text("utf-8"))
+UNITS = ("date", "year", "month", "week", "day")
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A column of few values: each row's code, and each code's name."""
+
+    codes: np.ndarray
+    names: list[str]
+
+    @classmethod
+    def of(cls, cells: pd.Series, merge: bool) -> "Labels":
+        """With `merge`, the spellings of one name share the code of the most frequent."""
+        codes, names = (
+            cells.cat.codes.to_numpy(),
+            [" ".join(c.split()) for c in cells.cat.categories],
+        )
+        keys = list(map(key, names)) if merge else names
+        if len(set(keys)) < len(keys):
+            rarest_first = np.argsort(np.bincount(codes, minlength=len(names)), kind="stable")
+            best = {keys[code]: code for code in rarest_first}
+            codes = np.array([best[k] for k in keys], codes.dtype)[codes]
+        return cls(codes, names)
+
+    def on(self, rows: np.ndarray) -> dict[int, str]:
+        """The names that these rows have, by code."""
+        codes = self.codes[rows]
+        found = codes[:1] if (codes == codes[:1]).all() else np.flatnonzero(np.bincount(codes))
+        return {code: self.names[code] for code in found.tolist()}
+
+
+@dataclass(frozen=True)
+class Columns:
+    """A table's cells, by the role of their column."""
+
+    header: list[str]
+    units: dict[str, str]  # the columns of dates, and which of UNITS each holds
+    spread: dict[str, str]  # the same for columns of counts that are headed by a date
+    labels: dict[str, Labels]  # every column that tells rows apart, dates too
+    places: list[str]  # countries first, then smaller places, codes and continents
+    numbers: list[str]
+    named: list[str]  # the columns of cases, if the user or the source has named them
+    cells: dict[str, np.ndarray]  # of the columns that may be the cases
+    matrix: np.ndarray  # the cells of `spread`
+    overlong: np.ndarray  # for each row, whether it has more cells than the header
+    line_list: bool = False
+
+    @property
+    def size(self) -> int:
+        return len(self.overlong)
+
+    def are_filled(self, rows: np.ndarray, names: list[str]) -> np.ndarray:
+        """Whether each row has something in any of these columns."""
+        filled = np.zeros(len(rows), bool)
+        for labels in (self.labels[name] for name in names):
+            filled |= np.array(list(map(bool, labels.names)))[labels.codes[rows]]
+        return filled
+
+    def groups(self, rows: np.ndarray, names: list[str]) -> np.ndarray:
+        """A number from 0 up for each row, shared by the rows that agree in these columns."""
+        groups = np.zeros(len(rows), np.int64)
+        for labels in (self.labels[name] for name in names):
+            groups = pd.factorize(groups * len(labels.names) + labels.codes[rows])[0]
+        return groups
+
+
+def with_source(table: Table, reading: Reading) -> Reading:
+    """Add what sources.toml knows of the file's publisher."""
+    keys = set(map(key, table.header))
+    for name, source in SOURCES.items():
+        if keys.issuperset(map(key, source["columns"])):
+            reading.facts["source"] = f"{name}, by its header"
+            date_column = reading.date_column or source.get("date_column", "")
+            return replace(reading, source=source, date_column=date_column)
+    return reading
+
+
+def read_columns(table: Table, reading: Reading) -> Columns:
+    kinds = _kinds(table, reading)
+    spread = _spread(table, kinds)
+    units = {name: kinds[name] for name in kinds if kinds[name] in UNITS and name not in spread}
+    labels = [name for name in kinds if kinds[name] == "labels" and name not in spread]
+    numbers = [name for name in kinds if kinds[name] == "numbers" and name not in spread]
+    wanted = reading.count_column or [reading.source.get("count_column", "")]
+    named = [column for name in wanted if (column := find_name(name, numbers + labels))]
+    named = named if len(set(named)) == len(wanted) and not spread else []
+    candidates = named or [c for c in numbers if _may_count(c) or names_region(c, reading.region)]
+    candidates = [] if spread else [c for c in candidates if c in numbers]
+    frame = table.load([*units, *labels], [*candidates, *spread])
+    beyond, noted = frame[BEYOND].cat, meaning(table.header[-1]).has("note")
+    overlong = (beyond.categories.str.strip() != "")[beyond.codes]
+    for number, (row, _) in enumerate(table.typed[: len(frame)]):
+        extra = row[len(table.header) - 1 :]
+        overlong[number] |= len(extra) > 1 and (any(extra[1:]) or (noted and is_number(extra[0])))
+    columns = Columns(
+        header=table.header,
+        units=units,
+        spread=spread,
+        labels={name: Labels.of(frame[name], name in labels) for name in [*units, *labels]},
+        places=_places(table, labels, bool(spread), reading),
+        numbers=numbers,
+        named=named,
+        cells={name: frame[name].to_numpy() for name in candidates},
+        matrix=frame[list(spread)].to_numpy(),
+        overlong=overlong,
+    )
+    _fill_merged(columns, reading)
+    return replace(columns, line_list=_is_line_list(table, columns))
+
+
+def _kinds(table: Table, reading: Reading) -> dict[str, str]:
+    """For each column, 'labels', 'numbers' or one of UNITS."""
+    # Judge by the rows of data, not by the notes under them.
+    rows = [row for row in table.sample if sum(map(bool, row)) > 1] or table.sample
+    rows = rows if table.across else [r for r in rows if any(map(is_period, r))] or rows
+    chosen = [reading.region_column, *reading.where]
+    chosen += [*reading.source.get("where", ()), *reading.source.get("prefer", ())]
+    labels = [find_name(name, table.header) for name in chosen]
+    counts = [find_name(name, table.header) for name in reading.count_column]
+    dates = find_name(reading.date_column, table.header)
+    kinds = {}
+    for j, name in enumerate(table.header):
+        cells = [row[j] for row in rows if not is_missing(row[j])]
+        unit = "" if table.across else _unit(name + " date" * (name == dates), cells)
+        if name in counts and not meaning(name).has("code") and any(map(is_count, cells or ["0"])):
+            kinds[name] = "numbers"
+        else:
+            kinds[name] = unit or ("labels" if name in labels else _label_or_number(name, cells))
+    return kinds
+
+
+def _unit(header: str, cells: list[str]) -> str:
+    if 2 * sum(is_period(cell, header) for cell in cells) > len(cells):
+        return "date"
+    units = [unit_of(header), "year"] if meaning(header).is_time else []
+    fitting = (u for u in units if u and 2 * sum(bool(piece(c, u)) for c in cells) > len(cells))
+    return next(fitting, "")
+
+
+def _label_or_number(name: str, cells: list[str]) -> str:
+    words, numeric = meaning(name), sum(map(is_count, cells))
+    if words.has("code"):
+        return "labels"
+    if words.is_count or words.has("other", "class"):
+        counts = numeric or (not cells and not words.has("indicator"))
+        return "numbers" if counts else "labels"
+    if 2 * numeric < len(cells):
+        return "labels"
+    coded = words.is_place or words.has("group", "indicator", "disease", "patient", "release")
+    return "labels" if coded and not (words.rest and cells) else "numbers"  # 'Cook County' counts
+
+
+def _may_count(name: str) -> bool:
+    words = meaning(name)
+    unknown = words.rest and not (words.has("other") or words.is_time)
+    return bool(words.is_count or unknown or (words.has("class") and not words.has("other")))
+
+
+def _spread(table: Table, kinds: dict[str, str]) -> dict[str, str]:
+    """The columns that are headed by a date, or by the piece of one that the rows lack."""
+    if table.across:
+        dated = [j for j, name in enumerate(table.header) if is_period(name, "date")]
+        after = table.header[dated[0] :]
+        # Among the dates, a header with a digit is one too, perhaps misspelt.
+        odd = [n for n in after if re.search(r"\d", n) and not n.startswith("column ")]
+        odd = [name for name in odd if meaning(name).roles <= {"filler"} and len(name) < 20]
+        odd += [name for name in table.header if re.fullmatch(r"\d+[-/.]\d+([-/.]\d+)?\s*", name)]
+        return {name: "date" for j, name in enumerate(table.header) if j in dated or name in odd}
+    has = set(kinds.values())
+    lacking = {"year": 1} if "year" not in has else {"month": 2, "week": 2}
+    if "year" in has and has & {"month", "week"}:
+        lacking = {} if has & {"week", "day"} else {"day": 28}
+    for unit, least in {} if "date" in has else lacking.items():
+        names = [name for name in kinds if kinds[name] not in UNITS and piece(name, unit)]
+        if unit in ("month", "week") and all(name.strip().isdecimal() for name in names):
+            least = 13  # 1 to 12 could be months, weeks or regions
+        if len(names) >= least:
+            return dict.fromkeys(names, unit)
+    return {}
+
+
+def _places(table: Table, labels: list[str], spread: bool, reading: Reading) -> list[str]:
+    if reading.region_column:
+        return [named_column("region_column", reading.region_column, labels, table.header)]
+    ranks = {}
+    for name in labels:
+        words, j = meaning(name), table.header.index(name)
+        cells = [row[j] for row in table.sample]
+        coded = words.has("code") or 2 * sum(map(is_number, cells)) > len(cells)
+        if words.is_place:
+            ranks[name] = (words.has("continent"), coded, words.level or 2)
+    if table.across and not ranks and labels and not meaning(labels[0]).has("group", "disease"):
+        first = [row[table.header.index(labels[0])] for row in table.sample]
+        return [] if any(meaning(cell).is_cases for cell in first) else labels[:1]
+    return sorted(ranks, key=lambda name: ranks[name])
+
+
+def named_column(option: str, name: str, among: list[str], header: list[str]) -> str:
+    if column := find_name(name, among):
+        return column
+    raise CaseFileError(
+        f"There is no column of {option.removesuffix('_column')}s {listed(name)} among "
+        f"{listed(header, 12)}: {ask(option)}."
+    )
+
+
+def _fill_merged(columns: Columns, reading: Reading) -> None:
+    """Fill in places, years and dates that stand only on their first row, as merged cells do."""
+    for name in [*columns.places, *columns.units]:
+        labels = columns.labels[name]
+        if "" not in labels.names:
+            continue
+        empty = labels.codes == labels.names.index("")
+        written = labels.codes[~empty]
+        follows = ~empty[1:] & (labels.codes[1:] == labels.codes[:-1])
+        if empty[0] or follows.any() or empty.mean() < 0.25:
+            continue
+        # The other rows must show that they go on: by a smaller place or a group, or by a date.
+        inner = [c for c in columns.labels if meaning(c).level > meaning(name).level]
+        inner += [c for c in columns.labels if meaning(c).has("group", "disease") and c != name]
+        once = len(np.unique(written)) == len(written)
+        if columns.units.get(name) == "year" or (once and name in columns.places[:1]):
+            inner += [c for c in columns.units if c != name]
+        rows = np.arange(columns.size)
+        goes_on = columns.are_filled(rows, inner)
+        if (empty & goes_on).sum() > empty.sum() / 2:
+            above = np.maximum.accumulate(np.where(empty, 0, rows))
+            columns.labels[name] = Labels(
+                labels.codes[np.where(goes_on, above, rows)], labels.names
+            )
+            reading.facts["merged cells"] = f"an empty {listed(name)} was taken from the row above"
+
+
+def identifiers(columns: Columns) -> list[str]:
+    """The columns such as 'case_id', in which nearly every row has a value of its own."""
+    return [
+        name
+        for name, labels in columns.labels.items()
+        if (meaning(name).has("code", "patient", "case") or name in columns.named)
+        and not meaning(name).is_place
+        and len(labels.names) > max(0.9 * (columns.size - 2), 1)
+    ]
+
+
+def _is_line_list(table: Table, columns: Columns) -> bool:
+    """Whether each row is a patient: nothing counts cases, and the rows describe people."""
+    ids = identifiers(columns)
+    if columns.named or columns.spread:
+        return len(columns.named) == 1 and columns.named[0] in ids
+    words = [meaning(name) for name in columns.numbers]
+    if any(meaning(name).has("case", "patient") for name in ids):
+        return not any(w.is_count and not w.rest for w in words)
+    describes = ids or any(meaning(name).has("group") for name in columns.labels)
+    return bool(describes) and all(w.has("position") or w.is_time for w in words)
+
+
+def likeliest(names: list[str], reading: Reading) -> list[str]:
+    """The names that say 'cases' most plainly; of those, totals, since they hold the past too."""
+    order = [False, None, True] if reading.cumulative is False else [True, None, False]
+    words = {name: meaning(name) for name in names if meaning(name).is_count}
+    ranks = {
+        name: (bool(w.rest) or not w.is_cases, w.is_cases and not w.has("case"))
+        for name, w in words.items()
+    }
+    best = [name for name in ranks if ranks[name] == min(ranks.values())]
+    if len({words[name].rest for name in best}) > 1:
+        return best  # a vague name does not beat another by announcing totals
+    kind = min((words[name].cumulative for name in best), key=order.index, default=None)
+    return [name for name in best if words[name].cumulative == kind]
+
+
+def choose_count(
+    columns: Columns, rows: np.ndarray, by_rows: bool, reading: Reading
+) -> tuple[str, str]:
+    """The column of cases, and the region if the column names it (`by_rows`: the rows do)."""
+    region = "" if by_rows else reading.region
+    own = [name for name in columns.cells if names_region(name, region)]
+    exact = [name for name in own if key(name) == key(region)]
+    filled = [c for c in exact or own or columns.cells if has_counts(columns.cells[c][rows])]
+    unnamed = [name for name in filled if name.startswith("column ")]
+    vague = [c for c in filled if c not in unnamed and (meaning(c).rest or not meaning(c).is_count)]
+    if not (chosen := exact or likeliest(filled, reading) or vague or unnamed):
+        raise CaseFileError(
+            f"No column holds numbers of cases{' for this region' if by_rows or own else ''} "
+            f"among {listed(columns.header, 12)}: {ask('count_column')}."
+        )
+    first, words = chosen[0], meaning(chosen[0])
+    unknown = [name for name in vague if meaning(name).rest]
+    plain = any(meaning(name).is_cases and not meaning(name).rest for name in chosen)
+    several = len({meaning(name).rest for name in unknown}) > 1
+    if (
+        unknown
+        and not (plain or by_rows or own)
+        and (several or first in unknown and not words.is_count)
+    ):
+        otherwise = f"If no column is a region, {ask('count_column')}."
+        if region:
+            raise CaseFileError(f"{ask_region(unknown, reading)} {otherwise}")
+        if len(vague) > 1:
+            raise CaseFileError(
+                f"The columns are {listed(vague, 12)}: {ask('region')}. {otherwise}"
+            )
+        own, region = [first] * (key(first) in countries()), first
+    if first in vague and not (words.is_cases or own):
+        chosen = vague  # nothing says that it is the cases, so it must be the only one left
+    texts = {
+        columns.cells[name][rows].astype(str).tobytes() for name in chosen[: 9 * (len(chosen) > 1)]
+    }
+    if len(chosen) > 1 and (set(vague) & set(chosen) or len(texts) > 1):
+        raise CaseFileError(
+            f"Any of {listed(chosen, 12)} may hold the cases: {ask('count_column')}, "
+            "once for each column if the cases come in parts."
+        )
+    explained = words.has("illness") or (words.is_cases and words.has("date", "week"))
+    if first in vague and not own and (words.has("class") or not explained):
+        if ids := identifiers(columns):
+            raise CaseFileError(
+                f"No header says cases: {ask('count_column')} as {listed(first)} if that holds "
+                f"them, or as {listed(ids[0])} if each row is a patient."
+            )
+        reading.warn(f"{listed(first)} was taken for the cases: if not, {ask('count_column')}.")
+    return first, (first.strip() if exact else region) if own else ""
+
+
+def has_counts(cells: np.ndarray) -> bool:
+    return any(map(is_count, cells)) if cells.dtype == object else not np.isnan(cells).all()

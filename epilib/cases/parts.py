@@ -1,0 +1,225 @@
+"""For stage 5: where a date has several rows, which are parts, which a whole, and which neither."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from epilib.cases.cells import is_blank
+from epilib.cases.columns import Columns
+from epilib.cases.record import CaseFileError, Reading, ask, ask_where, counted, listed
+from epilib.cases.words import find_name, key, meaning, names_whole
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Counts in order of date, each with its row of the table and its first and last day."""
+
+    rows: np.ndarray
+    starts: np.ndarray
+    days: np.ndarray
+    counts: np.ndarray
+
+    def take(self, which: np.ndarray) -> "Cells":
+        return Cells(self.rows[which], self.starts[which], self.days[which], self.counts[which])
+
+    @cached_property
+    def opens_day(self) -> np.ndarray:
+        """Whether each count is the first of its day."""
+        return np.concatenate([[True], self.days[1:] != self.days[:-1]])
+
+    @property
+    def has_one_a_day(self) -> bool:
+        return bool(self.opens_day.all())
+
+    def day_numbers(self) -> np.ndarray:
+        return np.cumsum(self.opens_day) - 1
+
+
+def without_wholes(
+    cells: Cells, columns: Columns, dimensions: list[str], parts: list[str], reading: Reading
+) -> Cells:
+    """Where some rows hold the sum of others, keep only those. Diseases are never mixed."""
+    diseases = [c for c in dimensions if meaning(c).has("disease") and not meaning(c).has("code")]
+    ignored = [c for c in dimensions if c in columns.units or meaning(c).has("note", "release")]
+    others = [c for c in dimensions if c not in parts and c not in ignored]
+    for column in dict.fromkeys([*diseases, *others, *parts]):
+        if cells.has_one_a_day and column not in diseases:
+            break
+        if len(columns.labels[column].on(cells.rows)) > 1:
+            cells = _whole_alone(cells, columns, column, dimensions, column in parts, reading)
+        found = [n for n in columns.labels[column].on(cells.rows).values() if not is_blank(n)]
+        if column in diseases and len(found) > 1 and not find_name(column, reading.where):
+            problem = f"{listed(column)} has {listed(found, 12)}: to pick one, "
+            if not reading.repeated:
+                raise CaseFileError(f"{problem}{ask_where(column, found[0])}.")
+            reading.warn(f"They were read as one, but {problem}{ask('where')}.")
+    return cells
+
+
+def _whole_alone(
+    cells: Cells,
+    columns: Columns,
+    column: str,
+    dimensions: list[str],
+    is_part: bool,
+    reading: Reading,
+) -> Cells:
+    labels = columns.labels[column]
+    found, day = labels.on(cells.rows), cells.day_numbers()
+    if len(found) * day[-1] > 20_000_000:  # the numbers of rows, and no labels
+        return cells
+    codes, names = list(found), list(found.values())
+    label = np.searchsorted(codes, labels.codes[cells.rows])
+    slot, shape = day * len(codes) + label, (day[-1] + 1, len(codes))
+    grid = np.bincount(slot, np.nan_to_num(cells.counts), shape[0] * shape[1]).reshape(shape)
+    present = np.bincount(slot, ~np.isnan(cells.counts), grid.size).reshape(shape) > 0
+    # The labels that all these rows share, such as 'Spain' or 'Influenza', may name the whole.
+    shared = [columns.labels[c].on(cells.rows) for c in columns.labels if c not in columns.units]
+    parents = {key(name) for each in shared if len(each) == 1 for name in each.values()} - {""}
+    whole = _find_whole(grid, present, names, parents, column, is_part, reading)
+    if whole is None:
+        return cells
+    is_whole = label == whole
+    for other in [columns.labels[c] for c in dimensions if meaning(c).roles <= {"filler"}]:
+        # The 'total' of one kind of row is not that of a wider kind, which has none.
+        if len(other.on(cells.rows[is_whole])) < len(other.on(cells.rows)) < len(names):
+            return cells
+    reading.warn(
+        f"Only {listed(names[whole])} in {listed(column)} was read, since such rows hold the sum: "
+        f"for others, {ask('where')}."
+    )
+    has_whole, has_count = present[:, whole], present.any(axis=1)
+    if 2 * has_whole.sum() < has_count.sum():
+        return cells.take(is_whole == has_whole[day])
+    if lacking := (has_count & ~has_whole).sum():
+        reading.warn(f"{listed(names[whole])} has no count on {counted(lacking, 'date')}.")
+    return cells.take(is_whole)
+
+
+def _find_whole(
+    grid: np.ndarray,
+    present: np.ndarray,
+    names: list[str],
+    parents: set[str],
+    column: str,
+    is_part: bool,
+    reading: Reading,
+) -> int | None:
+    """Which column of `grid`, a day by a label, holds the sum of the others, if any does."""
+    is_place, together = meaning(column).is_place, present & (present.sum(axis=1) > 1)[:, None]
+    empty = [j for j, name in enumerate(names) if is_blank(name)]
+    alike = [j for j, name in enumerate(names) if key(name) in parents]
+    called = [j for j, name in enumerate(names) if names_whole(name)] + ([] if is_place else alike)
+    for j in sorted(called, key=lambda j: -grid[:, j].sum()):
+        sums = grid[together[:, j]].sum(axis=0)
+        if together[:, j].any() and sums[j] >= 0.9 * sums.max():
+            return j
+    if reading.source.get("disjoint") or meaning(column).has("code") and not is_place:
+        return None
+    # A county can bear its state's name and, by chance, have as many cases as one other county.
+    for j in empty + (alike if len(names) > 2 else []) if is_place else []:
+        whole, rest = grid[together[:, j], j], _rest(grid[together[:, j]], j)
+        levels = (1, 2, 3) if j in empty else (1,)  # the parts may have parts of their own
+        equal = any(np.abs(whole - rest / n).sum() <= 0.05 * whole.sum() for n in levels)
+        above = j in empty and (whole >= rest).all() and rest.sum() >= 0.6 * whole.sum()
+        if len(whole) and (equal or above):
+            return j
+        if j in empty and is_part and len(whole):
+            reading.warn(
+                f"The rows with no {listed(column)} are not the sum of the others, and were added "
+                f"to them: to read them alone, {ask_where(column, '')}."
+            )
+    j = int(grid.sum(axis=0).argmax())
+    grid = grid[together[:, j]]
+    whole, rest = grid[:, j], _rest(grid, j)
+    if (
+        len(names) < 3
+        or not rest.any()
+        or not 0.85 * whole.sum() <= rest.sum() <= 1.01 * whole.sum()
+    ):
+        return None
+    if np.mean(whole >= 0.99 * rest) < 0.95:
+        return None
+    # Parts in fixed proportion, like a single date, add up to one of them by a single chance.
+    in_step = np.abs(np.diff(whole - rest)).sum() <= 0.25 * np.abs(np.diff(whole)).sum()
+    if in_step and np.linalg.matrix_rank(grid) > 1:
+        return j
+    reading.warn(
+        f"{listed(names[j])} has about as many cases as the rest of {listed(column)}: "
+        f"if it is their sum, {ask_where(column, names[j])}."
+    )
+    return None
+
+
+def _rest(grid: np.ndarray, j: int) -> np.ndarray:
+    return grid.sum(axis=1) - grid[:, j]
+
+
+def refuse_repeats(
+    repeats: Cells, slot: np.ndarray, columns: Columns, free: list[str], reading: Reading
+) -> np.ndarray | None:
+    """Ask what to do with counts that share a `slot`, a day and a part, and offer what is safe.
+
+    Mere copies of a count pass, since a total may be given twice. Their days are returned.
+    """
+    _, first, slot = np.unique(slot, return_index=True, return_inverse=True)
+    codes = {column: columns.labels[column].codes[repeats.rows] for column in free}
+    differing = [c for c in free if (codes[c] != codes[c][first[slot]]).any()]
+    found = {c: list(columns.labels[c].on(repeats.rows).values()) for c in differing}
+    overlapping = [c for c in differing if meaning(c).has("group") and _ages_overlap(found[c])]
+    if reading.repeated or (reading.source.get("repeated") and not overlapping):
+        if reading.repeated == "sum" and overlapping:
+            reading.warn(
+                f"The groups in {listed(overlapping)} overlap, so their sum counts cases twice."
+            )
+        return None
+    unequal = repeats.counts != repeats.counts[first[slot]]
+    telling = [c for c in differing if not meaning(c).has("note")]
+    if not unequal.any() and not any(_is_group(c) or meaning(c).is_place for c in telling):
+        return np.unique(repeats.days[repeats.counts != 0])
+    if not repeats.counts.any():
+        return None
+    example = unequal.argmax()
+    cause = f"The date {repeats.days[example]} has {(slot == slot[example]).sum():,} rows"
+    if not differing:
+        if len(np.unique(repeats.starts[slot == slot[example]])) > 1:
+            raise CaseFileError(f"{cause}, for periods of different lengths: keep one kind.")
+        raise CaseFileError(
+            f"{cause}, and no label tells them apart: if they hold different cases or correct "
+            f"one another, {ask('repeated')}; if a column of numbers tells, {ask('where')}."
+        )
+    groups = [c for c in differing if _is_group(c) and c not in overlapping]
+    told = np.unique(slot * len(slot) + columns.groups(repeats.rows, groups)).size == len(slot)
+    differing.sort(
+        key=lambda c: (c not in overlapping, c in groups, c not in telling, len(found[c]))
+    )
+    column = differing[0]
+    pick = f"to pick from {listed(found[column], 12)}, {ask_where(column, max(found[column]))}"
+    if told and not overlapping and not any(meaning(c).has("indicator") for c in differing):
+        pick = f"to add them up, pass repeated='sum' (--repeated sum); {pick}"
+    raise CaseFileError(f"{cause}, which differ in {listed(differing, 3)}: {pick}.")
+
+
+def _is_group(column: str) -> bool:
+    """Whether rows that differ in this column hold different cases."""
+    words = meaning(column)
+    return words.has("group", "patient") or words.level > 0 or {"case", "code"} <= words.roles
+
+
+def _ages_overlap(names: list[str]) -> bool:
+    """Whether labels such as '0-4', '0-17' and '65+' share ages, or one of them is a total."""
+    spans = []
+    for name in names:
+        ages = [int(age) for age in re.findall(r"\d{1,3}", name)]
+        if len(ages) == 2:
+            spans.append((ages[0], ages[1]))
+        elif len(ages) == 1 and re.search(r"<|under", name):
+            spans.append((0, ages[0] - 1))
+        elif len(ages) == 1:
+            spans.append((ages[0], 200 if re.search(r"[+>≥]|over|plus|以上", name) else ages[0]))
+    spans.sort()
+    overlap = any(b[0] < a[1] for a, b in zip(spans, spans[1:], strict=False))
+    wide = {"adult", "adults", "children", "pediatric", "paediatric"} & set(map(key, names))
+    return overlap or any(map(names_whole, names)) or bool(wide and spans)

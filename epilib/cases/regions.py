@@ -1,0 +1,227 @@
+"""For stage 5: the rows that `where` keeps, and which of them are a region's."""
+
+import difflib
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from epilib.cases.cells import is_blank, is_missing
+from epilib.cases.columns import Columns, has_counts, likeliest
+from epilib.cases.periods import Periods
+from epilib.cases.record import CaseFileError, Reading, ask, ask_region, listed
+from epilib.cases.words import find_name, key, meaning, names_region, names_whole
+
+
+class Region(NamedTuple):
+    name: str  # '' if the file does not name it
+    rows: np.ndarray
+    columns: list[str]  # of labels, that name it
+    own_column: str = ""  # of counts, if it has one
+
+
+class RegionIndex:
+    """The rows that `where` keeps, and the names in each of their columns of labels."""
+
+    def __init__(self, columns: Columns, periods: Periods, reading: Reading) -> None:
+        self.columns, self.periods = columns, periods
+        self.rows = np.flatnonzero(self._kept(reading))
+        self.data = self.rows[periods.dated[self.rows]]
+        self.names = {
+            column: {
+                key(name): (code, name) for code, name in labels.on(self.data).items() if key(name)
+            }
+            for column, labels in columns.labels.items()
+            if column not in columns.units
+        }
+        # FluView gives the whole nation the region 'X', but 'NA' among other codes is Namibia.
+        self.places = [c for c in columns.places if not all(map(is_missing, self._named(c)))]
+
+    def _named(self, column: str) -> list[str]:
+        return [name for _, name in self.names[column].values()]
+
+    def _kept(self, reading: Reading) -> np.ndarray:
+        labels, kept = self.columns.labels, np.ones(self.columns.size, bool)
+        where: dict[str, tuple[str, ...]] = {}
+        for name, value in reading.source.get("where", {}).items():
+            if column := find_name(name, labels):
+                where[column] = (value,)
+        for name, values in reading.where.items():
+            if not (column := find_name(name, labels)):
+                raise CaseFileError(
+                    f"There is no column of labels {listed(name)} among {listed(labels, 12)}: "
+                    f"{ask('where')}."
+                )
+            where[column] = values
+        for column, values in where.items():
+            found = labels[column].on(np.flatnonzero(kept & self.periods.dated))
+            codes = [matching(value, found) for value in values]
+            if not codes or not all(codes):
+                raise CaseFileError(
+                    f"No row is left with {listed(values)} in {listed(column)}, which has "
+                    f"{listed(found.values(), 12)}: {ask('where')}."
+                )
+            kept &= np.isin(labels[column].codes, sum(codes, []))
+            said = f"{column.strip()} is {' or '.join(values)}"
+            reading.facts["where"] = ", ".join(filter(None, [reading.facts.get("where"), said]))
+        return kept
+
+    def find(self, reading: Reading) -> Region:
+        """The region that the option names, or the file's only one."""
+        if matches := self._matches(reading):
+            rows = self.rows
+            for column, (code, _) in matches.items():
+                self._check_misspelt(column, code, rows, reading)
+                rows = rows[self.columns.labels[column].codes[rows] == code]
+            return Region(", ".join(name for _, name in matches.values()), rows, list(matches))
+        in_header = any(names_region(name, reading.region) for name in self.columns.numbers)
+        if reading.region and not in_header:
+            holders = self.places or self._may_name_regions(reading)
+            if known := [name for column in holders for name in self._named(column)]:
+                raise CaseFileError(ask_region(known, reading))
+        for column in [] if self.columns.line_list else self.places:
+            if len(known := self._named(column)) > 1 and not find_name(column, reading.where):
+                raise CaseFileError(
+                    f"The file has several regions, {listed(known)}: {ask('region')}."
+                )
+        single = [column for column in self.places if len(self.names[column]) == 1]
+        if reading.region or not single or single != self.places:
+            return Region("", self.rows, [])
+        column = max(single, key=lambda c: (not meaning(c).has("code"), meaning(c).level))
+        return Region(self._named(column)[0], self.rows, [column])
+
+    def _matches(self, reading: Reading) -> dict[str, tuple[int, str]]:
+        """The region's code and name in its column; in one column each for 'Orange, California'."""
+        order = list(dict.fromkeys([*self.columns.places, *self.names]))
+        whole = key(reading.region)
+        for column in self.columns.places if reading.region_column else order:
+            if whole in self.names[column]:
+                return {column: self.names[column][whole]}
+        matches: dict[str, tuple[int, str]] = {}
+        pieces = [key(text) for text in reading.region.split(",")]
+        order = order[1:] + order[:1] if reading.region_column else order
+        for piece in reversed(pieces):
+            holders = [c for c in order if piece in self.names[c] and c not in matches]
+            if not holders or len(pieces) == 1:
+                return {}
+            matches = {holders[0]: self.names[holders[0]][piece]} | matches
+        return matches
+
+    def _may_name_regions(self, reading: Reading) -> list[str]:
+        """In a file with no column of places: the diseases, or labels under an unknown header."""
+        free = [c for c in self.names if self.names[c] and not find_name(c, reading.where)]
+        days = self.periods.codes[self.data, 0]
+        stacked = len(np.unique(days)) < len(days) and not self.columns.line_list
+        unknown = [c for c in free if meaning(c).roles <= {"filler"}]
+        unknown = [
+            c for c in unknown if len(self.names[c]) == 1 or (stacked and not reading.repeated)
+        ]
+        is_disease = meaning(reading.region).has("illness")
+        diseases = [c for c in free if meaning(c).has("disease")]
+        return [c for c in diseases if is_disease or len(self.names[c]) > 1] + unknown
+
+    def _check_misspelt(self, column: str, code: int, rows: np.ndarray, reading: Reading) -> None:
+        """A nearly equal or empty name, on a row or two, may be a slip that loses those rows."""
+        labels = self.columns.labels[column]
+        sizes = np.bincount(
+            labels.codes[rows[self.periods.dated[rows]]], minlength=len(labels.names)
+        )
+        rare = [
+            labels.names[c]
+            for c in np.flatnonzero((sizes > 0) & (sizes <= min(2, sizes[code] / 5)))
+        ]
+        name = labels.names[code]
+        slips = difflib.get_close_matches(name, rare, cutoff=0.8) + [c for c in rare if not c]
+        if slips and not self.columns.line_list:
+            reading.warn(f"Rows for {listed(slips)} were not read as {listed(name)}.")
+
+    def smaller_and_larger(self, naming: list[str]) -> tuple[list[str], list[str]]:
+        """The columns of places inside those that `naming` names, and of places around them."""
+        size = {c: (meaning(c).level, len(self.names[c])) for c in self.names if meaning(c).level}
+        if not (own := [size[c] for c in naming if c in size]):
+            return [], []
+        others = sorted((c for c in size if c not in naming), key=lambda c: size[c])
+        larger = [c for c in others if size[c] <= max(own) and not meaning(c).has("code")]
+        return [c for c in others if size[c] > max(own)], larger
+
+    def parts(self, region: Region, reading: Reading) -> list[str]:
+        """The columns of places within a region. A larger place must be the same on every row."""
+        smaller, larger = self.smaller_and_larger(region.columns)
+        for column in [] if reading.repeated else larger:
+            found = [name for name in self.columns.labels[column].on(region.rows).values() if name]
+            if len(found) > 1:
+                choices = listed([f"{region.name}, {name}" for name in found], 3)
+                raise CaseFileError(
+                    f"Several places have that name: {ask('region')} as one of {choices}."
+                )
+        for column in smaller:
+            code, _ = self.names[column].get(key(region.name), (None, ""))
+            if code is not None and code not in self.columns.labels[column].on(region.rows):
+                reading.warn(
+                    f"{listed(region.name)} was taken from {listed(region.columns)}, but is also "
+                    f"in {listed(column)}: for that one, {ask('region_column')}."
+                )
+        return smaller
+
+    def every(self, reading: Reading) -> list[Region]:
+        """The largest places of which there are several, or the diseases, or the columns."""
+        holders = self.places or []
+        if not reading.region_column:
+            holders = holders + self._may_name_regions(reading.branch(region=""))
+        if several := [column for column in holders if len(self.names[column]) > 1]:
+            _, larger = self.smaller_and_larger(several[:1])
+            return list(self._split(Region("", self.rows, []), several[0], larger[::-1]))
+        return self._in_columns(reading) or [self.find(reading.branch(region=""))]
+
+    def _split(self, region: Region, column: str, larger: list[str]) -> Iterator[Region]:
+        """A region for each name in a column, and for each larger place where names are shared."""
+        labels, names = self.columns.labels[column], dict(self.names[column].values())
+        rows = region.rows[np.argsort(labels.codes[region.rows], kind="stable")]
+        for own in np.split(rows, np.flatnonzero(np.diff(labels.codes[rows])) + 1):
+            if name := names.get(labels.codes[own[0]]):
+                found = Region(
+                    f"{region.name}, {name}".lstrip(", "), own, [*region.columns, column]
+                )
+                shared = [
+                    c for c in larger if sum(map(bool, self.columns.labels[c].on(own).values())) > 1
+                ]
+                yield from self._split(found, shared[0], shared[1:]) if shared else [found]
+
+    def _in_columns(self, reading: Reading) -> list[Region]:
+        """The regions of a file with a column for each."""
+        groups: dict[str, list[str]] = {}
+        for column, cells in self.columns.cells.items():
+            words = meaning(column)
+            if words.is_cases and not words.rest or self.places or self.columns.named:
+                return []
+            if (words.rest or names_whole(column)) and has_counts(cells[self.data]):
+                groups.setdefault(key(_region_in(column)), []).append(column)
+        chosen = [(likeliest(names, reading) or names)[0] for names in groups.values()]
+        chosen = [c for c in chosen if meaning(c).is_cases] or chosen
+        return [Region(_region_in(c), self.rows, [], c) for c in chosen] if len(chosen) > 1 else []
+
+
+def _region_in(header: str) -> str:
+    """'Cases_Guinea' without the words that say what it counts."""
+    words = re.split(r"[\s_]+", header.strip())
+    for word in list(words) if meaning(header).is_cases else []:
+        others = [other for other in words if other != word]
+        if (
+            others
+            and meaning(word).is_count
+            and meaning(" ".join(others)).rest == meaning(header).rest
+        ):
+            words = others
+    return " ".join(words)
+
+
+def matching(value: str, names: dict[int, str]) -> list[int]:
+    """The codes of the labels that a value of `where` means. '' means the empty ones."""
+    if not value.strip():
+        return [code for code, name in names.items() if is_blank(name)]
+    wanted = {key(value), key(value + ".0"), key(value.removesuffix(".0"))}
+    same = [code for code, name in names.items() if key(name) in wanted]
+    return same or [
+        c for c, name in names.items() if name.isdecimal() and name.lstrip("0") == value
+    ]
