@@ -118,7 +118,7 @@ def own_kind(counts: Counts, look: Look, reading: Reading) -> Kind | None:
 
 
 def likely_kind(counts: Counts, look: Look, others: list[Look], reading: Reading) -> Kind:
-    """The same for a series too short to tell: by the file's other regions, or else with a doubt."""
+    """The same for a series too short to tell: by the other regions, or else with a doubt."""
     verdicts = {other.cumulative for other in others if other.sure}
     if len(verdicts) == 1:
         return Kind(bool(verdicts.pop()), "like the other regions' numbers")
@@ -240,7 +240,7 @@ def _restarts(days: np.ndarray, totals: np.ndarray, label: str) -> list[int]:
     found: dict[int, int] = {}
     for turn in turns:
         near = [i for i in falls if abs(days[i] - days[turn]).astype(int) <= 7]
-        found[turn] = min(near, key=totals.__getitem__) if near else 0
+        found[turn] = near[int(totals[near].argmin())] if near else 0
     deep = [i for i in falls if totals[i] < 0.25 * totals[i - 1] and totals[i - 1] >= 20]
     yearly = len(deep) > 1 and all(
         abs(int(gap) - 365) < 30 for gap in np.diff(days[deep]).astype(int)
