@@ -14,7 +14,7 @@ model's mean: it leaves out the noise of the days to come.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -132,6 +132,7 @@ class _Path:
         if isinstance(quantity, str):
             self.logged = fit.box.logged[fit.box.names.index(quantity)]
         self.centre = self.straighten(self.value(fit.best))
+        self.shift = _remembered(self._shift)
         slope = _slopes(self.shift, fit.best)[0]
         self.error = float(np.sqrt(slope @ fit.covariance @ slope))
         self.step = min(self.error, 0.3 if self.logged else np.abs(slope).max() / 10)
@@ -144,7 +145,7 @@ class _Path:
     def straighten(self, value: ArrayLike) -> Array:
         return np.log(np.maximum(value, 1e-300)) if self.logged else np.asarray(value)
 
-    def shift(self, point: Array) -> Array:
+    def _shift(self, point: Array) -> Array:
         return np.atleast_1d(self.straighten(self.value(point)) - self.centre)
 
     def _hold(self, target: float) -> tuple[float, Array]:
@@ -165,7 +166,7 @@ class _Path:
             return max(float(np.sum(pulled(point) ** 2)) - self.fit.least, 0), point
 
         held = settle(self.points[nearest])
-        if far and held[0] > CUTOFF:  # look in another valley before ruling the value out
+        if far and held[0] > CUTOFF and len(held[1]) > 1:  # first look in another valley
             held = min(held, settle(self.fit.box.start), key=lambda fit: fit[0])
         self.points[target] = held[1]
         return held
@@ -227,8 +228,9 @@ def fit_counts(
     if len(reported) < len(parameters) + 4 or reported.sum() <= 0:
         raise FitError(f"the fit needs {len(parameters) + 4} days or more, with some cases")
 
+    @_remembered
     def mean(point: Array) -> Array:
-        values = np.asarray(expected(**box(point)), dtype=float)
+        values = np.array(expected(**box(point)), dtype=float)
         if values.shape != reported.shape:
             raise ValueError(f"the model gives {values.size} days for {reported.size} counts")
         return values
@@ -266,6 +268,12 @@ def _weekday_patterns(size: Array) -> Array:
     """A basis of the weekly patterns that sum to 0, in proportion to each day's `size`."""
     contrasts = np.eye(7, 6)[np.arange(len(size)) % 7] - 1 / 7
     return np.linalg.qr(size[:, None] * contrasts)[0]
+
+
+def _remembered(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    """A search returns to many of its points, and running the model is its main cost."""
+    by_bytes = lru_cache(maxsize=512)(lambda key: function(np.frombuffer(key)))
+    return lambda point: by_bytes(point.tobytes())
 
 
 def _slopes(function: Callable[[Array], Array], point: Array) -> Array:
