@@ -14,7 +14,7 @@ model's mean: it leaves out the noise of the days to come.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,10 +22,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.linalg import orth
 from scipy.ndimage import uniform_filter1d
-from scipy.optimize import brentq, leastsq
+from scipy.optimize import brentq
 
 from epilib.models.checks import Array, FitError
 from epilib.models.noise import measure, scatter
+from epilib.models.search import Box, minimise, remembered, slopes_of
 
 CUTOFF = 3.841459  # the deviance at the ends of a 95% interval: χ² with one degree of freedom
 Quantity = str | Callable[..., float]  # a parameter's name, or a function of all the parameters
@@ -46,30 +47,11 @@ class Profile(NamedTuple):
     parameters: list[dict[str, float]]
 
 
-class _Box:
-    """The parameters as a point of the unit cube. Those that stay above 0 are on a log scale."""
-
-    def __init__(self, parameters: Mapping[str, tuple[float, float, float]]) -> None:
-        for name, (start, low, high) in parameters.items():
-            if not (-np.inf < low <= start <= high < np.inf and low < high):
-                raise ValueError(f"{name} needs (start, low, high): a start between finite limits")
-        values = np.array(list(parameters.values()), dtype=float)
-        self.names, self.logged = list(parameters), values[:, 1] > 0
-        values[self.logged] = np.log(values[self.logged])
-        self.low, self.width = values[:, 1], values[:, 2] - values[:, 1]
-        self.start = (values[:, 0] - self.low) / self.width
-
-    def __call__(self, point: Array) -> dict[str, float]:
-        values = self.low + self.width * point
-        np.exp(values, out=values, where=self.logged)
-        return dict(zip(self.names, values.tolist(), strict=True))
-
-
 @dataclass(frozen=True, eq=False)
 class CountFit:
     """What `fit_counts` returns. Every function given to it takes the parameters by name."""
 
-    box: _Box
+    box: Box
     best: Array
     residuals: Callable[[Array], Array]  # scaled, so that their squares sum to the deviance
     least: float
@@ -84,7 +66,11 @@ class CountFit:
     def interval(self, quantity: Quantity) -> Interval:
         """The estimate and 95% interval of a parameter, or of a function of them."""
         path = _Path(self, quantity)
-        return Interval(path.value(self.best), path.end(-1), path.end(+1))
+        estimate, low = path.value(self.best), path.end(-1)
+        if callable(quantity) and 0 < low < estimate / 1000:  # a log scale cannot pass 0
+            signed = _Path(self, quantity, signed=True)
+            low = signed.end(-1) if signed.value(signed.edge(-1)[1]) < 0 else low
+        return Interval(estimate, low, path.end(+1))
 
     def table(self, quantities: Mapping[str, Quantity]) -> pd.DataFrame:
         """The rows of `intervals.csv`, for quantities under the names that a reader should see."""
@@ -101,7 +87,7 @@ class CountFit:
 
         centre = at(self.best)
         if self.linear:
-            slopes = _slopes(at, self.best) / np.where(centre == 0, 1, centre)[:, None]
+            slopes = slopes_of(at, self.best) / np.where(centre == 0, 1, centre)[:, None]
             reach = np.sqrt(CUTOFF * np.sum(slopes @ self.covariance * slopes, axis=1))
             curves = [centre * np.exp(side * reach.clip(max=50)) for side in (-1, 1)]
         else:
@@ -113,8 +99,9 @@ class CountFit:
 
     def profile(self, quantity: Quantity, values: ArrayLike) -> Profile:
         """Refit with the quantity held at each value. The interval is where deviance ≤ CUTOFF."""
-        path = _Path(self, quantity)
-        targets = path.straighten(np.asarray(values, dtype=float)) - path.centre
+        values = np.asarray(values, dtype=float)
+        path = _Path(self, quantity, signed=bool(values.min() <= 0))
+        targets = path.straighten(values) - path.centre
         for target in sorted(targets, key=abs):  # outward, so that each fit starts from the last
             path.hold(target)
         fits = [path.hold(target) for target in targets]
@@ -122,19 +109,24 @@ class CountFit:
 
 
 class _Path:
-    """The best fits as one quantity is pulled away from its estimate by a stiff spring."""
+    """The best fits as one quantity is pulled away from its estimate by a stiff spring.
 
-    def __init__(self, fit: CountFit, quantity: Quantity) -> None:
+    A `shift` is the distance from the estimate: on a log scale, for a positive quantity.
+    """
+
+    def __init__(self, fit: CountFit, quantity: Quantity, signed: bool = False) -> None:
         if isinstance(quantity, str) and quantity not in fit.box.names:
             raise ValueError(f"no parameter is called {quantity!r}: there are {fit.box.names}")
         self.fit, self.quantity, self.points = fit, quantity, {0.0: fit.best}
-        self.logged = self.value(fit.best) > 0
+        if not np.isfinite(estimate := self.value(fit.best)):
+            raise FitError(f"the quantity is {estimate} at the best fit, so it has no interval")
+        self.logged = estimate > 0 and not signed
         if isinstance(quantity, str):
             self.logged = fit.box.logged[fit.box.names.index(quantity)]
-        self.centre = self.straighten(self.value(fit.best))
-        self.shift = _remembered(self._shift)
-        slope = _slopes(self.shift, fit.best)[0]
-        self.error = float(np.sqrt(slope @ fit.covariance @ slope))
+        self.centre = self.straighten(estimate)
+        self.shift = remembered(self._shift)
+        slope = slopes_of(self.shift, fit.best)[0]
+        self.error = float(np.sqrt(slope @ fit.covariance @ slope))  # the standard error
         self.step = min(self.error, 0.3 if self.logged else np.abs(slope).max() / 10)
         self.hold = cache(self._hold)
 
@@ -161,8 +153,8 @@ class _Path:
 
         def settle(point: Array) -> tuple[float, Array]:
             if far:  # a soft spring follows a long, bent valley in fewer steps
-                point = _minimise(partial(pulled, give=distance / 3), point)
-            point = _minimise(pulled, point)
+                point = minimise(partial(pulled, give=distance / 3), point)
+            point = minimise(pulled, point)
             return max(float(np.sum(pulled(point) ** 2)) - self.fit.least, 0), point
 
         held = settle(self.points[nearest])
@@ -185,18 +177,19 @@ class _Path:
             fits = np.sum(self.fit.residuals(point) ** 2) - self.fit.least < CUTOFF
             if stop_if_open and fits and self.is_open(side, point):
                 return outside, point
-            if excess(outside) >= 0:
+            if not excess(outside) < 0:
                 shift = brentq(excess, inside, outside, xtol=1e-4 * self.step)
                 return shift, self.hold(shift)[1]
             inside, outside = outside, 1.7 * outside
 
     def is_open(self, side: int, point: Array) -> bool:
         """Is it a limit of the search, and not the data, that stops the quantity here?"""
-        push = side * _slopes(self.shift, point)[0]
+        push = side * slopes_of(self.shift, point)[0]
         stopped = np.where(push > 0, point > 1 - 1e-4, point < 1e-4)
         return bool(np.any(stopped & (np.abs(push) > np.abs(push).max() / 20)))
 
     def end(self, side: int) -> float:
+        """The quantity's value at that end."""
         if self.fit.linear:
             shift = side * np.sqrt(CUTOFF) * self.error
         else:
@@ -220,15 +213,16 @@ def fit_counts(
     Each parameter is given as (start, low, high). The search is local, so start near the answer,
     and set the limits wide: an interval that reaches one is reported as open. With `linear`, the
     intervals and bands come from the slopes at the best fit. That costs next to nothing, and is
-    right only where the data bound every parameter well. Pass `daily=False` for weekly counts.
+    right only where the data bound every parameter well, and keep a derived quantity far from 0.
+    Pass `daily=False` for weekly counts.
     """
-    box, reported = _Box(parameters), np.asarray(counts, dtype=float)
+    box, reported = Box(parameters), np.asarray(counts, dtype=float)
     if reported.ndim != 1 or not np.isfinite(reported).all():
         raise ValueError("counts must be one finite number a day: fill or drop the missing ones")
     if len(reported) < len(parameters) + 4 or reported.sum() <= 0:
         raise FitError(f"the fit needs {len(parameters) + 4} days or more, with some cases")
 
-    @_remembered
+    @remembered
     def mean(point: Array) -> Array:
         values = np.array(expected(**box(point)), dtype=float)
         if values.shape != reported.shape:
@@ -249,9 +243,9 @@ def fit_counts(
             errors = (mean(point) - reported) / deviation
             return errors - week @ (errors @ week)
 
-        best = _minimise(residuals, best)
+        best = minimise(residuals, best)
         curve = mean(best)
-    slopes, errors = _slopes(residuals, best), residuals(best)
+    slopes, errors = slopes_of(residuals, best), residuals(best)
     if not slopes.any():
         raise FitError("the parameters do not move the model's counts: choose another start")
     allowance, misfit = measure(errors, orth(slopes, rcond=1e-6), weekdays)
@@ -268,38 +262,3 @@ def _weekday_patterns(size: Array) -> Array:
     """A basis of the weekly patterns that sum to 0, in proportion to each day's `size`."""
     contrasts = np.eye(7, 6)[np.arange(len(size)) % 7] - 1 / 7
     return np.linalg.qr(size[:, None] * contrasts)[0]
-
-
-def _remembered(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
-    """A search returns to many of its points, and running the model is its main cost."""
-    by_bytes = lru_cache(maxsize=512)(lambda key: function(np.frombuffer(key)))
-    return lambda point: by_bytes(point.tobytes())
-
-
-def _slopes(function: Callable[[Array], Array], point: Array) -> Array:
-    """The Jacobian, by steps that stay in the cube and dwarf an ODE solver's own error."""
-    here, steps = function(point), np.where(point < 0.5, 1e-7, -1e-7)
-    return np.column_stack([function(point + step) - here for step in np.diag(steps)]) / steps
-
-
-def _minimise(residuals: Callable[[Array], Array], point: Array) -> Array:
-    """Least squares in the cube, by MINPACK, which is several times as fast as `least_squares`.
-
-    A parameter that leaves the cube stays at its limit until a second search, which may free it.
-    The first steps are short, so as not to leap to another valley.
-    """
-
-    def moved(move: Array, start: Array) -> Array:
-        return residuals((start + move).clip(0, 1))
-
-    def jacobian(move: Array, start: Array) -> Array:
-        inside = (start + move).clip(0, 1)
-        return _slopes(residuals, inside) * (inside == start + move)
-
-    options = {"ftol": 1e-6, "maxfev": 100, "factor": 0.02, "diag": np.ones(len(point))}
-    for _ in range(2):
-        reached = point + leastsq(moved, 0 * point, (point,), jacobian, True, **options)[0]
-        point = reached.clip(0, 1)
-        if np.array_equal(point, reached):
-            break
-    return point

@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.stats import poisson
 
 from epilib.models import FitError
@@ -59,6 +61,24 @@ def test_a_function_of_a_parameter_has_that_function_of_its_interval():
     rate, doubling = fit.interval("rate"), fit.interval(lambda M, rate, middle: np.log(2) / rate)
     assert doubling[1:] == pytest.approx((np.log(2) / rate.high, np.log(2) / rate.low), rel=1e-4)
     assert fit.interval(lambda **_: 3.0) == (3, 3, 3)
+
+
+def test_a_function_with_a_positive_estimate_may_have_an_interval_that_passes_0():
+    fit = fit_counts(growth(21), noisy_counts(growth(21)(200, 0.02), seed=1), GROWTH)
+    rate = fit.interval("rate")
+    assert rate.low < 0 < rate.estimate
+    assert fit.interval(lambda size, rate: rate) == pytest.approx(rate, rel=0.01)
+    at_low = fit.profile(lambda size, rate: rate, [rate.low])
+    assert at_low.deviance == pytest.approx([CUTOFF], rel=0.01)
+
+
+@settings(max_examples=15, deadline=None, derandomize=True)
+@given(st.lists(st.integers(-20, 5000), min_size=6, max_size=30).filter(lambda c: sum(c) > 0))
+def test_any_counts_give_an_interval_around_the_estimate(counts):
+    fit = fit_counts(growth(len(counts)), counts, GROWTH)
+    for quantity in "size", "rate", lambda size, rate: size * np.exp(10 * rate):
+        estimate, low, high = fit.interval(quantity)
+        assert low <= estimate <= high
 
 
 def test_the_profile_is_0_at_the_estimate_and_crosses_the_cutoff_at_the_ends():
@@ -133,6 +153,8 @@ def test_bad_input_is_named(counts, parameters, error, words):
         fit_counts(growth(20), counts, parameters)
 
 
-def test_an_unknown_parameter_is_named():
+def test_an_unknown_parameter_or_an_endless_quantity_is_named():
+    with pytest.raises(FitError, match="inf at the best fit"):
+        fit_wave(80).interval(lambda **_: np.inf)
     with pytest.raises(ValueError, match="no parameter is called 'K'"):
         fit_wave(80).interval("K")
