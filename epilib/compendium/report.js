@@ -12,13 +12,14 @@ function offerAllCode() {
   });
 }
 
-// A slider may run over positions, and not over its values: show and speak the real one.
-function labelSlider(slider, labels) {
+// A slider may run over numbered settings: show and speak its real value.
+function labelSlider(slider, { name, values }) {
   const output = document.createElement("output");
   const update = () => {
-    output.value = labels[Math.round((slider.value - slider.min) / slider.step)];
+    output.value = values[Math.round((slider.value - slider.min) / slider.step)];
     slider.setAttribute("aria-valuetext", output.value);
   };
+  slider.previousElementSibling.textContent = name;
   slider.nextElementSibling?.remove();
   slider.after(output);
   slider.addEventListener("input", update);
@@ -39,8 +40,8 @@ async function bringToLife(script) {
     figure.remove();
     throw error;
   }
-  const labels = spec.usermeta?.labels ?? [];
-  labels.forEach((texts, i) => labelSlider(figure.querySelectorAll("input")[i], texts));
+  const sliders = figure.querySelectorAll("input");
+  spec.usermeta?.sliders?.forEach((shown, i) => labelSlider(sliders[i], shown));
   script.parentElement.classList.add("live");
 }
 

@@ -1,5 +1,6 @@
 """The executed notebooks as a small site in `root/report`, which can be zipped and mailed."""
 
+import re
 import shutil
 import tempfile
 from collections import Counter
@@ -67,7 +68,7 @@ def _body(notebook: Path, live: bool) -> BeautifulSoup:
     for image, output in zip(body.select(".output_png img"), images, strict=True):
         if VEGA_LITE in output:
             image.insert_after(_html(_PARTS.chart(output[VEGA_LITE], live)))
-    _fold_code(body)
+    _fold_code(body, code)
     _mark_claims(body)
     return body
 
@@ -95,17 +96,27 @@ def _relink(body: BeautifulSoup, root: Path, site: Path, pages: dict[str, str]) 
             link.unwrap()  # not part of the site
 
 
-def _fold_code(body: BeautifulSoup) -> None:
-    """A reader meets the results first. Cells with nothing shown between them share a fold."""
-    fold = None
-    for cell in body.select("div.cell"):
-        if code := cell.select_one("div.input"):
-            if fold is None:
-                fold = body.new_tag("details", attrs={"class": "code"})
-                fold.append(body.new_tag("summary", string="code"))
-                code.insert_before(fold)
-            fold.append(code)
-        if not code or cell.select_one(".output_area"):
+def _fold_code(body: BeautifulSoup, cells: list[dict[str, Any]]) -> None:
+    """A reader meets the results first. Cells with nothing shown between them share a fold.
+
+    A cell tagged `hide-input` has a fold of its own, named by the comment that it starts with.
+    """
+    fold, code_cells = None, iter(cells)
+    for block in body.find_all("div", class_="cell"):
+        if not (code := block.find("div", class_="input")):
+            fold = None
+            continue
+        cell = next(code_cells)
+        tagged = "hide-input" in cell["metadata"].get("tags", [])
+        comment = re.match(r"# (.+)", "".join(cell["source"])) if tagged else None
+        if fold is None or comment:
+            fold = body.new_tag("details", attrs={"class": "code"})
+            fold.append(
+                body.new_tag("summary", string=f"code: {comment[1]}" if comment else "code")
+            )
+            code.insert_before(fold)
+        fold.append(code)
+        if comment or cell["outputs"]:
             fold = None
 
 

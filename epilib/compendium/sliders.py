@@ -26,9 +26,14 @@ from jinja2 import Template
 from matplotlib.figure import Figure
 
 from epilib.compendium import style
+from epilib.compendium.prose import say
 from epilib.compendium.results import Results
 
 DIGITS = 4  # finer than a pixel
+_HINT = (
+    '<small class="sliders-hint">No sliders? JupyterLab draws them once you run or trust the '
+    "notebook. The report has them too.</small>"
+)
 _COLOURS = [style.BLUE, style.RED, style.GREEN, style.ORANGE, style.PURPLE, style.SKY]
 
 Table: TypeAlias = pd.Series | pd.DataFrame
@@ -81,6 +86,7 @@ def show(
     results.figure(name, still, _numbers(lines, dots, notes), title=title, alt=alt, chart=chart)
     rounding = {"drawn": [*lines, *dots], "decimals": _decimals(y)}
     results.record(f"{name}.csv", f"The numbers in {name}.png, at every setting", **rounding)
+    say(_HINT)
 
 
 class _Part(NamedTuple):
@@ -238,18 +244,16 @@ def _chart(
 
 
 def _slider(label: str, values: list[Any], first: Any) -> dict[str, Any]:
-    """Vega prints a `range` input's value beside it, which suits only evenly spaced numbers.
-
-    Others slide over their positions as a `Range`: the same to a browser, but printed bare.
-    """
-    kind, stops = "Range", list(map(float, range(len(values))))
+    """Vega's sliders are evenly spaced numbers. Other values are numbered, from 1."""
+    name, stops = f"{label}, setting no.", [float(n + 1) for n in range(len(values))]
     if len(values) > 1 and all(map(pd.api.types.is_number, values)):
         printed = [float(f"{value:.{DIGITS}g}") for value in values]
         if np.allclose(np.diff(printed), printed[1] - printed[0], atol=0):
-            kind, stops = "range", printed
+            name, stops = label, printed
     step = float(f"{stops[1] - stops[0]:.6g}") if len(stops) > 1 else 1
-    bind = {"input": kind, "name": f"{label} ", "min": stops[0], "max": stops[-1], "step": step}
-    return {"bind": bind, "value": stops[values.index(first)], "labels": list(map(_label, values))}
+    bind = {"input": "range", "name": f"{name} ", "min": stops[0], "max": stops[-1], "step": step}
+    shown = {"name": label, "values": list(map(_label, values))}
+    return {"bind": bind, "value": stops[values.index(first)], "shown": shown}
 
 
 def _as_numbers(values: Any) -> list[float]:

@@ -81,8 +81,8 @@ def test_each_slider_of_a_notebooks_chart_changes_the_drawing(site, browser, not
     pytest.importorskip("vl_convert")
     drawing = "[...document.querySelectorAll('.mark-line path')].map(p => p.outerHTML).join()"
     browser.open(site / f"{notebook.stem}.html", width=1200)
-    browser.wait_for("document.querySelector('.live')")
-    for number in range(len(store.charts(notebook)[0]["usermeta"]["labels"])):
+    browser.wait_for("document.querySelector('.live input')")
+    for number in range(browser.value("document.querySelectorAll('figure input').length")):
         browser.value(f"""
             var slider = document.querySelectorAll('figure input')[{number}];
             var before = {drawing}, start = slider.value;
@@ -117,6 +117,12 @@ def test_code_is_folded_until_it_is_asked_for(site, browser):
     cells = store.read_cells(ROOT / "notebooks" / "01_sir_belarus.ipynb")
     browser.open(site / "01_sir_belarus.html", width=1200)
     assert browser.value(shown) == 0
+    labels = browser.value("[...document.querySelectorAll('.code summary')].map(s => s.innerText)")
+    hidden = [
+        cell["source"][0] for cell in cells if "hide-input" in cell["metadata"].get("tags", [])
+    ]
+    comments = [f"code: {line[2:].strip()}" for line in hidden if line.startswith("# ")]
+    assert [label for label in labels if label != "code"] == comments
     browser.value("document.querySelector('#all-code').click()")
     assert browser.value(shown) == sum(cell["cell_type"] == "code" for cell in cells)
 

@@ -145,9 +145,9 @@ def test_each_slider_moves_the_line_to_where_python_put_it(page, browser, width)
     assert ends_of_line(browser, "first day = 2 Mar 2020") == [0.1, 2700 / 6000]
     slide(browser, 0, 0.1)
     assert ends_of_line(browser, "slope = 0.1") == [0.1, 900 / 6000]
-    slide(browser, 1, 2)
+    slide(browser, 1, 3)
     assert ends_of_line(browser, "first day = 6 Mar 2020") == [0.5, 500 / 6000]
-    slide(browser, 2, 1)
+    slide(browser, 2, 2)
     assert ends_of_line(browser, "fast") == [0.5, 1000 / 6000]
     slide(browser, 0, 0.4)
     assert ends_of_line(browser, "no valid fit") is None
