@@ -14,6 +14,7 @@ from epilib.forecasting.scores import LEVELS
 from epilib.models import Array
 
 PATHS = 4001  # so that each of LEVELS falls on a path, and the first week is exact
+_EVENLY = np.linspace(0, 1, PATHS)
 
 
 def baseline(history: History, weeks: int) -> Array:
@@ -23,9 +24,9 @@ def baseline(history: History, weeks: int) -> Array:
     first = min(int(np.argmax(weekly != 0)), len(weekly) - 2)  # skip the weeks before the outbreak
     changes = np.diff(weekly[first:])
     both_signs = np.sort(np.concatenate([changes, -changes]))
-    steps = np.interp(np.linspace(0, 1, PATHS), np.linspace(0, 1, len(both_signs)), both_signs)
-    sums = np.sort(steps[_shuffles(weeks)].cumsum(axis=0))
-    quantiles = sums[:, np.rint(LEVELS * (PATHS - 1)).astype(int)]
+    steps = np.interp(_EVENLY * (len(both_signs) - 1), np.arange(len(both_signs)), both_signs)
+    sums = np.tri(weeks) @ steps.take(_shuffles(weeks))
+    quantiles = np.sort(sums)[:, np.rint(LEVELS * (PATHS - 1)).astype(int)]
     symmetric = (quantiles - quantiles[:, ::-1]) / 2  # as they would be with endless paths
     return np.maximum(weekly[-1] + symmetric, 0)
 

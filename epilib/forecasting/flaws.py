@@ -41,31 +41,32 @@ def stand_ins(new: Array, days: np.ndarray) -> Array:
     """For each row, the week before's mean over its days, and over up to a week of zeros before."""
     reported = np.maximum.accumulate(np.where(new != 0, days[1:], 0))
     waited = np.minimum(days[1:] - np.append(0, reported[:-1]), np.maximum(np.diff(days), 7))
-    return _recent_rate(np.maximum(new, 0), days) * waited
-
-
-def _recent_rate(new: Array, days: np.ndarray, weeks_ago: int | np.ndarray = 0) -> Array:
-    """For each row, cases a day over the 7 days that end with it, or with the row before it."""
-    totals = np.cumsum(np.append(0, new))
-    end = np.where(new > 0, days[1:], days[:-1])
-    end = np.maximum(end - 7 * weeks_ago, np.minimum(end, 7))
-    return (np.interp(end, days, totals) - np.interp(end - 7, days, totals)) / np.clip(end, 1, 7)
+    return _week_until(days[:-1], np.maximum(new, 0), days) * waited
 
 
 def unreported(new: Array, days: np.ndarray, steady: float) -> np.ndarray:
     """The rows of each short run of zeros that the weeks before it make too unlikely."""
-    zero, width = new == 0, np.diff(days)
-    if not zero.any():
-        return zero
-    last_report = np.maximum.accumulate(np.where(zero, 0, np.arange(len(new))))
-    week, before, earlier = _recent_rate(new, days, weeks_ago=np.arange(3)[:, None])
+    blank, zeros = np.zeros(len(new), bool), np.flatnonzero(new == 0)
+    zeros = zeros[zeros > np.argmax(new != 0)]  # those before the first case are real
+    if not len(zeros):
+        return blank
+    starts_run = np.append(True, zeros[1:] > zeros[:-1] + 1)
+    run, last_report = np.cumsum(starts_run) - 1, days[zeros[starts_run]]
+    ends = np.maximum(last_report - np.array([[0], [7], [14]]), np.minimum(last_report, 7))
+    week, before, earlier = _week_until(ends, new, days)
     # A lone cluster promises nothing, and a fall promises to go on.
-    rate = np.min([week, 4 * (before + earlier), week**2 / np.maximum(before, 1e-9)], axis=0)
-    likely = rate[last_report] * width >= steady * np.minimum(width, 4)
-    blank = zero & likely & (days[1:] - days[1:][last_report] <= LONGEST_SILENCE)
-    real_run = np.zeros(len(new), bool)
-    real_run[last_report[zero & ~blank]] = True
-    return blank & ~real_run[last_report]
+    rate = np.minimum(4 * (before + earlier), week * np.minimum(week / (before + 1e-9), 1))
+    width, silence = days[zeros + 1] - days[zeros], days[zeros + 1] - last_report[run]
+    real = (rate[run] * width < steady * np.minimum(width, 4)) | (silence > LONGEST_SILENCE)
+    blank[zeros] = np.bincount(run, real)[run] == 0
+    return blank
+
+
+def _week_until(end: np.ndarray, new: Array, days: np.ndarray) -> Array:
+    """Cases a day over the 7 days up to each `end`, or over as many as there are."""
+    totals = np.append(0, new).cumsum()
+    week = np.interp(end, days, totals) - np.interp(end - 7, days, totals)
+    return week / np.clip(end, 1, 7)
 
 
 def without_backlogs(rate: Array, width: np.ndarray) -> Array:
@@ -82,7 +83,8 @@ def without_backlogs(rate: Array, width: np.ndarray) -> Array:
     padded = np.concatenate([np.zeros(7), rate, np.zeros(7)])
     before, after = padded[6:-8], padded[8:-6]
     rows = np.flatnonzero(rate > limit(np.minimum(before, after)))  # the few that could be
-    rows = rows[rows >= 7]
+    if not len(rows := rows[rows >= 7]):
+        return rate
     second = np.sort(padded[rows[:, None] + np.arange(15)])[:, -3]  # the highest is the row itself
     neighbour = np.maximum(second, np.maximum(before[rows], after[rows]))
     rising = (np.diff(padded[rows[:, None] + np.arange(2, 7)]) > 0).all(axis=1)

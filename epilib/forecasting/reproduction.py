@@ -49,7 +49,7 @@ def reproduction_number(
         raise ValueError("the series has no cases after its first row: R needs totals that grow")
     reports = reports.since(reports.days[np.argmax(reports.totals > 0)] - 1)  # no leading zeros
     needed = max(_lead(weights) + window // 2, window, 7) + 2
-    wanted = 0 if since is None else (pd.Timestamp(since) - reports.origin).days
+    wanted = 0 if since is None else (pd.Timestamp(since).tz_localize(None) - reports.origin).days
     rows = {}
     for row in range(np.searchsorted(reports.days, max(needed, wanted)), len(reports.days)):
         first = reports.days[max(row - NOISE_ROWS, 0)] - len(weights) - window
@@ -64,7 +64,9 @@ def reproduction_number(
             f"the series is too short, or has too few cases: this R needs {needed} days and 4 rows "
             f"from the first case on, and there are {reports.days[-1]} and {len(reports.days)}"
         )
-    if len(flaws.completed_end(np.repeat(rate, np.diff(days)), usual_spacing(days), DOUBTFUL)):
+    if (spacing := usual_spacing(days)) > max(window, 10):
+        notes.append(f"The rows are {spacing:.0f} days apart, so R over {window} days is rough.")
+    if len(flaws.completed_end(np.repeat(rate, np.diff(days)), spacing, DOUBTFUL)):
         notes.append("The last reports fall unusually fast: if they are incomplete, R is too low.")
     for note in notes:
         warnings.warn(note, ForecastWarning, stacklevel=2)
@@ -124,9 +126,11 @@ def _estimate(days: np.ndarray, rate: Array, weights: Array, window: int) -> tup
     by_row = (rate * width)[rows], np.add.reduceat(infectious, days[:-1])[rows], width[rows]
     extra, freedom = _overdispersion(*by_row, weekday, level=came / window)
     phi = 1 + extra * R * (infectious[-window:] ** 2).sum() / exposure
-    if usual_spacing(days) < 4:
-        # Noise in reporting, unlike noise in infection, is not passed on to later cases, and moves
-        # R through Λ too. Counts hardly tell the two apart: take the geometric mean of both.
+    # That is for noise in infection. Noise in reporting is not passed on to later cases, and moves
+    # R through Λ too. Counts hardly tell the two apart: take the geometric mean of both.
+    if usual_spacing(days) >= 4:
+        phi *= math.sqrt(2 / 3)  # it lifts one row and lowers the next, so their pair overstates it
+    else:
         in_window = np.arange(len(daily)) < window  # the latest day first
         effect = in_window - R * np.convolve(in_window, weights)[: len(daily)]
         phi *= math.sqrt(max(effect**2 @ daily[::-1] / (came + 1), 0.5))

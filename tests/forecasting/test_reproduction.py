@@ -128,6 +128,18 @@ def test_later_rows_change_nothing_in_earlier_ones(counts, step, rows):
     assert np.isfinite(found.to_numpy()).all() and (found.low <= found.high).all()
 
 
+@pytest.mark.parametrize(
+    ("cases", "warning"),
+    [
+        (totals([50] * 400)[::30], "30 days apart, so R over 7 days is rough"),
+        (totals([*[400] * 50, 200, 100, 50]), "if they are incomplete, R is too low"),
+    ],
+)
+def test_a_doubtful_r_comes_with_a_warning(cases, warning):
+    with pytest.warns(ForecastWarning, match=warning):
+        reproduction_number(cases, 5, 2)
+
+
 def test_the_rows_since_a_date_are_those_of_the_whole_table(year):
     cases = year.Italy[:"2020-06-30"]
     late = reproduction_number(cases, 5, 2, since="2020-06-01")
