@@ -1,37 +1,60 @@
-"""The default forecast on the first waves, beside statsforecast's models on log weekly counts."""
+"""The default forecast beside statsforecast's models, on first waves and on other diseases."""
 
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 
-import numpy as np
 import pandas as pd
-from statsforecast.models import AutoARIMA, AutoETS
 
 from benchmarks.first_waves import COUNTRIES, DATES, YEAR
 from benchmarks.measure import ratio, side_by_side
+from benchmarks.peers import peers
 from epilib import backtest, forecast
-from epilib.forecasting import covid2020
+from epilib.cases import pinned
+from epilib.forecasting.default import default, held_out
 from epilib.forecasting.repair import History, Reports, repair
-from epilib.forecasting.scores import LEVELS, summarise
+from epilib.forecasting.scores import summarise
 from epilib.models import FitError
 
-WIDTHS = [round(100 * (1 - 2 * level)) for level in LEVELS[:11]]
-COLUMNS = [*(f"lo-{w}" for w in WIDTHS), "mean", *(f"hi-{w}" for w in reversed(WIDTHS))]
+EVERY = 19  # weeks between the forecasts of a disease, so that they fall in every season
 
 
-def peer(model: Callable, history: History, weeks: int) -> np.ndarray:
-    """It gets the same repaired series as ours, in weeks since the first case."""
-    weekly = np.trim_zeros(np.diff(history.totals[::-7][::-1]), "f")
-    try:
-        made = model().forecast(np.log1p(weekly), weeks, level=WIDTHS)
-    except Exception as error:  # it raises several kinds on a short series
-        raise FitError(str(error)) from error
-    quantiles = np.expm1(np.column_stack([made[column] for column in COLUMNS])).clip(0)
-    if not np.isfinite(quantiles).all():
-        raise FitError("the quantiles are not finite")
-    return quantiles
+def first_waves() -> pd.DataFrame:
+    """Every second date of notebook 06, with a default that never saw the country."""
+    return pd.concat(
+        backtest(YEAR[name], DATES[::2], peers(seasons=False) | {"default": held_out(name)})[0]
+        for name in COUNTRIES
+    )
+
+
+def largest(collection: str, places: int) -> dict[str, pd.Series]:
+    """The places with most cases in each set that has about four years or more."""
+    return {
+        f"{name}, {place}": totals[place].dropna()
+        for name, totals in pinned.diseases(collection).items()
+        if len(totals) > 200
+        for place in totals.iloc[-1].nlargest(places).index
+    }
+
+
+def diseases(series: dict[str, pd.Series]) -> pd.DataFrame:
+    """From the third year on, which the seasonal peer needs, however few the cases are."""
+    models = peers(seasons=True) | {"default": default}
+    return pd.concat(
+        backtest({name: cases}, cases.index[110::EVERY], models, min_total=1, min_week=0)[0]
+        for name, cases in series.items()
+    )
+
+
+def scores(title: str, made: pd.DataFrame) -> Iterator[str]:
+    failed = made[made.horizon == 1].groupby("model").failed
+    yield f"{title}, {failed.size().baseline} forecasts:"
+    for name, row in summarise(made).drop("baseline").iterrows():
+        yield (
+            f"  {name} scores {row.pooled:.2f} pooled and {row.geometric:.2f} geometric; its 95% "
+            f"band covers {row['95% coverage']:.2f}, and {failed.sum()[name]} fits fail"
+        )
 
 
 def _each(model: Callable, histories: list[History]) -> None:
@@ -40,27 +63,22 @@ def _each(model: Callable, histories: list[History]) -> None:
             model(history, 4)
 
 
+def times(title: str, series: list[pd.Series], seasons: bool) -> Iterator[str]:
+    """Ours includes its repairs and its table, and aims at 2 ms. A peer's is the model alone."""
+    models, histories = peers(seasons), [repair(Reports.of(one)) for one in series]
+    tasks = [partial(_each, model, histories) for model in models.values()]
+    seconds = side_by_side(3, lambda: list(map(forecast, series)), *tasks)
+    ours, *theirs = 1000 * seconds / len(series)
+    for name, their_time in zip(models, theirs, strict=True):
+        yield f"{title}, time of {name} over ours: {ratio(their_time, ours, 'ms')}"
+
+
 def run() -> Iterator[str]:
+    german, british = largest("germany", 2), largest("british_measles", 2)
     with warnings.catch_warnings(action="ignore"):
-        peers = {model.__name__: partial(peer, model) for model in (AutoETS, AutoARIMA)}
-        examples = covid2020.examples(dict(YEAR.items()))
-        made = pd.concat(
-            backtest(YEAR[fold], DATES, peers | {"default": covid2020.learn(examples, fold)})[0]
-            for fold in (COUNTRIES[k::10] for k in range(10))
-        )
-        some = made[["location", "reference_date"]].drop_duplicates()[::8]
-        series = [YEAR[country][:date] for country, date in some.itertuples(index=False)]
-        histories = [repair(Reports.of(one)) for one in series]
-        ours, *theirs = (1000 / len(series)) * side_by_side(
-            5,
-            lambda: list(map(forecast, series)),  # with its repairs and its table; the peers' bare
-            *(partial(_each, model, histories) for model in peers.values()),
-        )
-    for name, times in zip(peers, theirs, strict=True):
-        yield f"time of {name} over ours, a series: {ratio(times, ours, 'ms')}; target above 1"
-    failed = made[made.horizon == 1].groupby("model").failed.sum()
-    for name, row in summarise(made).drop("baseline").iterrows():
-        yield (
-            f"{name} scores {row.pooled:.3g} pooled and {row.geometric:.3g} geometric, with a "
-            f"median's error of {row['median error']:.3g}; {failed[name]} fits fail"
-        )
+        yield from scores("first waves of COVID-19", first_waves())
+        yield from scores("German diseases, on which the default was designed", diseases(german))
+        yield from scores("British measles", diseases(british))
+        some = [YEAR[country][: DATES[5]] for country in COUNTRIES[::3]]
+        yield from times("a first wave", some, seasons=False)
+        yield from times("years of weeks", [*german.values(), *british.values()], seasons=True)

@@ -8,7 +8,7 @@ from joblib.externals.loky import get_reusable_executor
 from benchmarks.first_waves import COUNTRIES, DATES, YEAR
 from benchmarks.measure import ratio, side_by_side
 from epilib import backtest
-from epilib.forecasting import MODELS
+from epilib.forecasting import ALL_MODELS
 
 
 def stop_workers() -> None:
@@ -26,7 +26,7 @@ def run() -> Iterator[str]:
         lambda: backtest(many, DATES, n_jobs=2),
         stop_workers,
     )
-    every_model = partial(backtest, YEAR[COUNTRIES], DATES, MODELS)
+    every_model = partial(backtest, YEAR[COUNTRIES], DATES, ALL_MODELS)
     whole, halved, _ = side_by_side(3, every_model, partial(every_model, n_jobs=2), stop_workers)
     yield f"time at 10 times the series: {ratio(one_core, few)}; target 11 or less"
     yield "one core over two; target 1.6 or more:"
