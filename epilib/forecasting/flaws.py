@@ -3,7 +3,10 @@
 `new` holds each row's new cases, and `days` the day of each total, so that it has one entry more.
 """
 
+from itertools import product
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from epilib.models import Array
 
@@ -20,17 +23,20 @@ def cancel_dips(new: Array, days: np.ndarray) -> Array:
     that stand out give their excess, the nearest first. A fall with no such row stays negative.
     """
     new, width = new.copy(), np.diff(days)
-    rate = np.pad(new / width, 7, mode="reflect")
+    rate = np.pad(np.maximum(new, 0) / width, 10, mode="reflect")
+    medians = np.sort(sliding_window_view(rate, 7))[:, 3]
+    level, level_before, week_before = medians[7:-7], medians[:-14], rate[3:-17]
+    rhythmic = (width == 1) & (level_before > 0)  # then a day's share of its week repeats
+    usual = level * np.where(rhythmic, week_before / np.maximum(level_before, 1e-9), width)
+    standing = np.maximum(level * width, week_before * (width == 1))  # a jump must pass both
     for fall in np.flatnonzero(new < 0):
         reach = max(LONGEST_DIP // width[fall], 3)
         rows = np.arange(max(fall - reach, 0), min(fall + reach + 1, len(new)))
-        median = np.sort(rate[rows[:, None] + np.arange(4, 11)])[:, 3]
-        usual = np.maximum(median, 0) * width[rows]
-        week_before = np.where(width[rows] == 1, rate[rows], 0)  # a weekly rhythm is no jump
-        owed = usual[fall - rows[0]] - new[fall]
-        jumps = rows[new[rows] - np.maximum(usual, week_before) > owed / 4]
-        for jump in sorted(jumps, key=lambda row: abs(row - fall - 0.25)):
-            moved = min(owed, new[jump] - usual[jump - rows[0]])
+        owed = usual[fall] - new[fall]
+        jumps = rows[new[rows] - standing[rows] > owed / 4]
+        nearest_first = sorted(jumps, key=lambda row: abs(row - fall - 0.25))
+        for kept, jump in product([1, 0.5], nearest_first):  # its true count may be below usual
+            moved = min(owed, new[jump] - kept * min(usual[jump], standing[jump]))
             new[jump] -= moved
             new[fall] += moved
             owed -= moved

@@ -52,7 +52,7 @@ def test_a_dip_in_noisy_reports_with_a_weekly_rhythm_hardly_moves_a_week(rate, a
     new = np.random.default_rng(ago).poisson(mean)
     cases = totals(new)
     cases.iloc[-ago] -= 3 * new[-ago]
-    assert weeks(repaired(cases)[0]) == pytest.approx(weeks(new), rel=0.08)
+    assert weeks(repaired(cases)[0]) == pytest.approx(weeks(new), rel=0.03)
 
 
 @pytest.mark.parametrize("week", [[100] * 7, [0, 0, 0, 700, 0, 0, 0]])
