@@ -128,10 +128,14 @@ def _mark_claims(body: BeautifulSoup) -> None:
         if box and verdict:
             box["data-verdict"] = verdict.get_text().lower()
             ids.add(anchor["id"])
-    for cell in body.find_all("td"):
-        if (text := cell.get_text()) in ids:
+    for table in body.find_all("table"):
+        cells = [cell for cell in table.find_all("td") if cell.get_text() in ids]
+        for cell in cells:
+            link = body.new_tag("a", href=f"#{cell.get_text()}", string=cell.get_text())
             cell.clear()
-            cell.append(body.new_tag("a", href=f"#{text}", string=text))
+            cell.append(link)
+        if cells and _mark_rows(table):
+            table.wrap(body.new_tag("div", attrs={"class": "claims"}))
 
 
 def _filter_claims(body: BeautifulSoup) -> bool:
