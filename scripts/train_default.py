@@ -31,14 +31,14 @@ from epilib.forecasting.scores import summarise
 from epilib.models import Array
 
 EPIDEMICS = {
-    "outbreaks": 9000,
-    "seasons": 5500,
-    "endemic": 2000,
+    "outbreaks": 11_000,
+    "seasons": 7000,
+    "endemic": 5500,
     "drifting": 5000,
-    "recurrent": 2000,
+    "recurrent": 2500,
 }
 AT_ONCE = 250  # epidemics to a task
-HIDDEN, SHOWN = [96, 64], 5_000_000  # units in each layer, and examples shown, with repeats
+HIDDEN, SHOWN = [96, 64], 6_000_000  # units in each layer, and examples shown, with repeats
 SMALL_HIDDEN, SMALL_SHOWN = [40, 32], 2_000_000  # the same, for trials without a part of the data
 COVID_SHARE = 0.15  # of the examples in the second stage
 BY_WEEK = np.array([1.5, 1.2, 1, 1, 0.4, 0.3, 0.3, 0.3])  # the weight of each horizon
@@ -69,10 +69,11 @@ def simulated(family: str, n: int, rng: Generator) -> Iterator[Example]:
         # The chance rests on the past alone, or the choice would give the future away.
         week = totals[days] - totals[days - 7]
         busy = np.sqrt((week + 0.3) / (np.maximum.accumulate(week) + 3)).clip(0.15)
-        chance = busy * np.diff(reports.days).mean() / max(14, len(cases) ** 0.55)
+        chance = busy * len(cases) / len(reports.days) / max(14, len(cases) ** 0.55)
+        cut = 0.4 if family == "endemic" else 0.12  # how often only the latest rows are known
         late = rng.random() < 0.06
         for day in days[rng.random(len(days)) < chance]:
-            span = simulator.between(rng, MIN_DAYS, 700) if rng.random() < 0.12 else 7 * WEEKS + 70
+            span = simulator.between(rng, MIN_DAYS, 700) if rng.random() < cut else 7 * WEEKS + 70
             known = since(reports.until(day), day - int(span))
             if long_enough(known):
                 known = surveillance.incomplete(rng, known) if late else known
@@ -158,10 +159,10 @@ class TrainingSet:
         self, network: Network, families: Iterable[str], folds: Iterable[str]
     ) -> Network:
         """A little more training, with COVID-19 among the simulations."""
-        rng, shown = np.random.default_rng(0), 600_000
+        rng, shown = np.random.default_rng(0), 800_000
         real, invented = (rng.choice(self.rows(names), shown) for names in (folds, families))
         order = np.where(rng.random(shown) < COVID_SHARE, real, invented)
-        return network.trained(self.examples, KNOTS, order, rate=1e-3)
+        return network.trained(self.examples, KNOTS, order, rate=1.2e-3)
 
     def for_plain_inputs(self, network: Network) -> Network:
         """With the mean and the spread taken into the first layer."""

@@ -26,6 +26,10 @@ FOLDS = 4
 # The network gives these levels. The others lie between them, on the scale of a normal curve.
 KNOTS = np.array([0.01, 0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975, 0.99])
 _BETWEEN = np.array([np.interp(ndtri(LEVELS), ndtri(KNOTS), one) for one in np.eye(len(KNOTS))])
+# Large real counts surprise more often than simulated ones. So the outer quantiles move away from
+# the median by this share for each unit of log(1 + last week's cases): by 12% at the most.
+WIDER = 0.012
+_OUTER = (KNOTS < 0.1) | (KNOTS > 0.9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +44,11 @@ class Forecaster:
     def quantiles(self, inputs: Array, last: Array, scale: Array) -> Array:
         """By series, week and level, from what `describe` gives."""
         outputs = self.network.activities(inputs)[-1].reshape(-1, MAX_WEEKS, len(KNOTS))
-        change = scale[:, None, None] * np.sort(outputs) @ _BETWEEN
-        cases = np.expm1(last[:, None, None] + change)
-        return np.where(cases < 0.5, 0, cases)
+        last, change = last[:, None, None], scale[:, None, None] * np.sort(outputs)
+        from_median = change - change[..., KNOTS == 0.5]
+        change += WIDER * np.minimum(last, 10) * from_median * _OUTER
+        cases = np.expm1(last + change @ _BETWEEN)
+        return np.where(cases < 0.5, 0, cases)  # or a band would just miss a week with no case
 
 
 @lru_cache(maxsize=1)  # a back-test shows one history to several networks in turn

@@ -11,6 +11,7 @@ from epilib.models import Array
 YEARS = np.round(52.18 * np.arange(1, 6)).astype(int)  # in weeks
 WEEKS, DAYS = YEARS[-1] + 55, 28  # how far back it looks
 AGE = np.arange(WEEKS, dtype=np.float32)[::-1]
+EQUAL = np.ones(1, dtype=np.float32)  # as weights
 
 
 def recent(history: History) -> Array:
@@ -51,17 +52,16 @@ def describe(rows: Array) -> tuple[Array, Array, Array]:
     return np.nan_to_num(inputs), z[:, -1], scale
 
 
-def _mean(values: Array, weights: Array | float = 1.0, prior: float = 1e-6) -> Array:
+def _mean(values: Array, weights: Array = EQUAL, prior: float = 1e-6) -> Array:
     """A weighted mean along each row, of what is not missing. A `prior` weight pulls it to 0."""
-    product = values * weights
-    known = product == product
-    total = np.where(known, product, 0).sum(axis=1)
-    return total / (np.where(known, weights, 0).sum(axis=1, dtype=np.float32) + prior)
+    missing = np.isnan(values + weights)
+    values, weights = np.where(missing, 0, values), np.where(missing, 0, weights)
+    return np.vecdot(values, weights, axis=1) / (weights.sum(axis=1) + prior)
 
 
-def _correlation(a: Array, b: Array, weights: Array | float = 1.0) -> Array:
+def _correlation(a: Array, b: Array, weights: Array = EQUAL) -> Array:
     """About zero, and shrunk towards it where few weeks are known."""
-    a, b = a + 0 * b, b + 0 * a
+    a, b = a + 0 * b, b + 0 * a  # missing where either is
     size = np.sqrt(_mean(a * a, weights) * _mean(b * b, weights))
     return _mean(a * b, weights, prior=5) / (size + 1e-4)
 

@@ -94,7 +94,8 @@ def outbreak(rng: Generator) -> Array:
         later = peak + width * rng.uniform(-0.5, 5)
         cases += between(rng, 0.03, 1.5) * _wave(rng, days, later, width * between(rng, 0.5, 2))
     cases += between(rng, 0.001, 0.15) * np.cumsum(cases) / cases.sum()
-    return cases * _drift(rng, days, 0.4) * between(rng, 0.15, 100) * width
+    cases *= _drift(rng, days, 0.4) * between(rng, 0.15, 100) * width
+    return cases[np.argmax(np.cumsum(cases) > 1) :]
 
 
 def seasons(rng: Generator) -> Array:
@@ -118,12 +119,12 @@ def endemic(rng: Generator) -> Array:
     angle = 2 * np.pi * (np.arange(days) / YEAR + rng.random())
     season = np.cos(angle) + rng.uniform(0, 0.4) * np.cos(2 * angle + rng.uniform(0, 7))
     cases = np.exp(rng.uniform(-0.2, 1.2) ** 2 * season) * _drift(
-        rng, days, between(rng, 0.08, 0.8)
+        rng, days, between(rng, 0.04, 0.8)
     )
     for _ in range(rng.poisson(between(rng, 0.05, 1.5) * days / YEAR)):
         wave = _wave(rng, days, rng.uniform(0, days), between(rng, 7, 90))
         cases *= 1 + between(rng, 0.3, 6) * wave
-    return cases * between(rng, 0.15, 600)
+    return cases * between(rng, 0.06, 600)
 
 
 def renewal(rng: Generator, n: int, recurrent: bool) -> list[Array]:

@@ -13,8 +13,10 @@ SPACINGS = {1: 0.26, 7: 0.68, 3: 0.02, 14: 0.02, 30: 0.02}  # days between rows,
 
 def counted(rng: Generator, expected: Array) -> Array:
     """Reported cases on each day: noisy, clustered, fewer on some weekdays, and at times late."""
+    if rng.random() < 0.02:  # smoothed, or from a model
+        return np.diff(np.cumsum(expected).round(), prepend=0)
     days, weeks = len(expected), len(expected) // 7 + 1
-    noise = between(rng, 0.03, 0.45) * (1 + expected.mean()) ** -0.1
+    noise = between(rng, 0.03, 0.55) * (1 + expected.mean()) ** -0.1
     by_week = noise * rng.uniform(0.2, 0.8) * rng.standard_t(5, weeks).clip(-6, 6)
     by_day = noise * rng.uniform(0.3, 1.5) * rng.standard_normal(days)
     lasting = noise * rng.uniform(0, 1) * wander(rng, days, between(rng, 5, 30))
