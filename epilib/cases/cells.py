@@ -12,7 +12,7 @@ from epilib.cases.words import WORDS
 
 MISSING = re.compile(r"[-–—.…?:*]*|#n/a|#н/д|#\w+(/0)?[!?]")
 MISSING_WORDS = set(WORDS["missing"].split())
-MISSING_CODES = [-99, -999, -9999, -99999]
+MISSING_CODES = {-99, -999, -9999, -99999}
 WITHHELD = re.compile(r"(?:<=?|≤|1 ?(?:-|to)) ?(\d{1,2})")
 PLAIN = re.compile(r"(?:\d{1,15}+(?:\.0)?+\n)*+")
 # For each decimal mark, a number with the other mark between groups of digits.
@@ -84,21 +84,19 @@ def parse_counts(cells: np.ndarray, days: np.ndarray, reading: Reading) -> np.nd
 
 def _without_codes(values: np.ndarray, reading: Reading) -> np.ndarray:
     """-99 is a correction among other corrections, and a code for 'missing' where it is alone."""
-    negative, largest = values[values < 0], values[values >= 9999]
-    codes = []
-    if len(negative) and np.isin(negative, MISSING_CODES).all():
-        codes = list(np.unique(negative))
-    elif len(negative) > 2 and np.ptp(negative) == 0 or np.isin(negative, MISSING_CODES).sum() > 1:
+    negative, large = values[values < 0].tolist(), values[values >= 1000]
+    codes = set(negative) if MISSING_CODES.issuperset(negative) else set()
+    always_the_same = len(negative) > 1 and len(set(negative)) == 1
+    if not codes and (always_the_same or sum(n in MISSING_CODES for n in negative) > 1):
         reading.warn(
-            f"Counts such as {negative.min():.0f} were read as corrections: "
+            f"Counts such as {min(negative):.0f} were read as corrections: "
             "if they stand for missing counts, empty those cells."
         )
-    if len(largest) and set(f"{largest.min():.0f}{largest.max():.0f}") == {"9"}:
-        others = values[values < 9999]
-        codes += list(np.unique(largest)) if len(others) and others.max() < 1000 else []
-    for code in codes:
+    if 0 < len(large) < len(values) / 2 and -large[0] in MISSING_CODES and np.ptp(large) == 0:
+        codes.add(large[0])  # 9999, among counts that are all under 1,000
+    for code in sorted(codes):
         reading.warn(f"{code:.0f} was read as a code for a missing count.")
-    return np.where(np.isin(values, codes), np.nan, values) if codes else values
+    return np.where(np.isin(values, list(codes)), np.nan, values) if codes else values
 
 
 def _parse_numbers(cells: list[str], reading: Reading) -> list[float]:

@@ -127,9 +127,6 @@ def read_columns(table: Table, reading: Reading) -> Columns:
 
 def _kinds(table: Table, reading: Reading) -> dict[str, str]:
     """For each column, 'labels', 'numbers' or one of UNITS."""
-    # Judge by the rows of data, not by the notes under them.
-    rows = [row for row in table.sample if sum(map(bool, row)) > 1] or table.sample
-    rows = rows if table.across else [r for r in rows if any(map(is_period, r))] or rows
     chosen = [reading.region_column, *reading.where]
     chosen += [*reading.source.get("where", ()), *reading.source.get("prefer", ())]
     labels = [find_name(name, table.header) for name in chosen]
@@ -137,7 +134,10 @@ def _kinds(table: Table, reading: Reading) -> dict[str, str]:
     dates = find_name(reading.date_column, table.header)
     kinds = {}
     for j, name in enumerate(table.header):
-        cells = [row[j] for row in rows if not is_missing(row[j])]
+        if table.across and is_period(name, "date"):
+            kinds[name] = "numbers"
+            continue
+        cells = [row[j] for row in table.sample if not is_missing(row[j])]
         unit = "" if table.across else _unit(name + " date" * (name == dates), cells)
         if name in counts and not meaning(name).has("code") and any(map(is_count, cells or ["0"])):
             kinds[name] = "numbers"
@@ -176,13 +176,16 @@ def _may_count(name: str) -> bool:
 def _spread(table: Table, kinds: dict[str, str]) -> dict[str, str]:
     """The columns that are headed by a date, or by the piece of one that the rows lack."""
     if table.across:
-        dated = [j for j, name in enumerate(table.header) if is_period(name, "date")]
-        after = table.header[dated[0] :]
+        dated = [name for name in table.header if is_period(name, "date")]
+        after = [
+            n for n in table.header[table.header.index(dated[0]) :] if not is_period(n, "date")
+        ]
         # Among the dates, a header with a digit is one too, perhaps misspelt.
         odd = [n for n in after if re.search(r"\d", n) and not n.startswith("column ")]
         odd = [name for name in odd if meaning(name).roles <= {"filler"} and len(name) < 20]
         odd += [name for name in table.header if re.fullmatch(r"\d+[-/.]\d+([-/.]\d+)?\s*", name)]
-        return {name: "date" for j, name in enumerate(table.header) if j in dated or name in odd}
+        spread = {*dated, *odd}
+        return {name: "date" for name in table.header if name in spread}
     has = set(kinds.values())
     lacking = {"year": 1} if "year" not in has else {"month": 2, "week": 2}
     if "year" in has and has & {"month", "week"}:

@@ -23,7 +23,7 @@ DECORATION = re.compile(
 YEAR = r"(?P<year>(?:1[89]|2[01])\d\d)"
 NUMERIC = re.compile(r"(\d{4}|\d\d?)(\. ?|[-/ ])(\d\d?)\2(\d{4}|\d\d?)\.?")
 NAMED = re.compile(r"(\d{1,4}|[^\W\d]+)[-/., ]*(\d\d?|[^\W\d]+)[-/., ]*(?<!\d)(\d{4}|\d\d?)")
-ASIAN = re.compile(plain(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(?:(\d\d?) ?[日일])?"))
+ASIAN = re.compile(plain(r"(\d{4}) ?(?:年|년) ?(\d\d?) ?(?:月|월) ?(?:(\d\d?) ?(?:日|일))?"))
 RANGE = re.compile(
     r" ?[~〜] ?| (?:-|to|bis|al?) |(?<=-\d\d)/(?=\d{4}-)|(?<=[./]\d{4})-(?=\d\d?[./])"
 )
@@ -40,6 +40,7 @@ NUMBERED = [
     ("bare", re.compile(rf"{YEAR}\.?(?P<number>\d\d)(?:\.0)?")),
     ("bare", re.compile(rf"(?P<number>\d\d)\.{YEAR}")),
 ]
+PLAIN_NUMBER = re.compile(r"-?\d*\.?\d*")
 EXCEL_EPOCH = date(1899, 12, 30)
 PIECES = {"year": range(1800, 2200), "month": range(1, 13), "week": range(100), "day": range(1, 32)}
 
@@ -138,6 +139,8 @@ def ends(cell: str) -> tuple[str, str]:
 
 
 def is_period(cell: str, header: str = "") -> bool:
+    if len(cell) < 5 or (PLAIN_NUMBER.fullmatch(cell) and not meaning(header).is_time):
+        return False
     return all(spell(end, header) for end in set(ends(cell))) or bool(numbered(cell, header))
 
 

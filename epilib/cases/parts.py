@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from epilib.cases.cells import is_blank
+from epilib.cases.cells import is_blank, is_missing
 from epilib.cases.columns import Columns
 from epilib.cases.record import CaseFileError, Reading, ask, ask_where, counted, listed
 from epilib.cases.words import find_name, key, meaning, names_whole
@@ -76,8 +76,10 @@ def _whole_alone(
     grid = np.bincount(slot, np.nan_to_num(cells.counts), shape[0] * shape[1]).reshape(shape)
     present = np.bincount(slot, ~np.isnan(cells.counts), grid.size).reshape(shape) > 0
     # The labels that all these rows share, such as 'Spain' or 'Influenza', may name the whole.
-    shared = [columns.labels[c].on(cells.rows) for c in columns.labels if c not in columns.units]
-    parents = {key(name) for each in shared if len(each) == 1 for name in each.values()} - {""}
+    naming = [c for c in columns.labels if meaning(c).is_place or meaning(c).has("disease")]
+    shared = [columns.labels[c].on(cells.rows) for c in naming]
+    parents = {key(name) for each in shared if len(each) == 1 for name in each.values()}
+    parents = {name for name in parents if len(name) > 1 and name != "na" and not name.isdecimal()}
     whole = _find_whole(grid, present, names, parents, column, is_part, reading)
     if whole is None:
         return cells
@@ -132,25 +134,25 @@ def _find_whole(
                 f"to them: to read them alone, {ask_where(column, '')}."
             )
     j = int(grid.sum(axis=0).argmax())
-    grid = grid[together[:, j]]
+    return j if _adds_up(grid[together[:, j]], j, column, names[j], reading) else None
+
+
+def _adds_up(grid: np.ndarray, j: int, column: str, name: str, reading: Reading) -> bool:
+    """Whether a label that says nothing has the sum of the others, or a little more, day by day."""
     whole, rest = grid[:, j], _rest(grid, j)
-    if (
-        len(names) < 3
-        or not rest.any()
-        or not 0.85 * whole.sum() <= rest.sum() <= 1.01 * whole.sum()
-    ):
-        return None
-    if np.mean(whole >= 0.99 * rest) < 0.95:
-        return None
-    # Parts in fixed proportion, like a single date, add up to one of them by a single chance.
+    if grid.shape[1] < 3 or whole.sum() <= 0 or np.mean(whole >= 0.99 * rest) < 0.95:
+        return False
+    share = rest.sum() / whole.sum()
     in_step = np.abs(np.diff(whole - rest)).sum() <= 0.25 * np.abs(np.diff(whole)).sum()
-    if in_step and np.linalg.matrix_rank(grid) > 1:
-        return j
-    reading.warn(
-        f"{listed(names[j])} has about as many cases as the rest of {listed(column)}: "
-        f"if it is their sum, {ask_where(column, names[j])}."
-    )
-    return None
+    # Parts in fixed proportion, like a single date, add up to one of them by a single chance.
+    if share >= 0.85 and in_step and np.linalg.matrix_rank(grid) > 1:
+        return True
+    if share >= 0.7:
+        reading.warn(
+            f"{listed(name)} has about as many cases as the rest of {listed(column)}: "
+            f"if it is their sum, {ask_where(column, name)}."
+        )
+    return False
 
 
 def _rest(grid: np.ndarray, j: int) -> np.ndarray:
@@ -221,5 +223,6 @@ def _ages_overlap(names: list[str]) -> bool:
             spans.append((ages[0], 200 if re.search(r"[+>≥]|over|plus|以上", name) else ages[0]))
     spans.sort()
     overlap = any(b[0] < a[1] for a, b in zip(spans, spans[1:], strict=False))
-    wide = {"adult", "adults", "children", "pediatric", "paediatric"} & set(map(key, names))
+    # Among ages in figures, a label in words is a wider group, such as 'Adults'.
+    wide = [name for name in names if not re.search(r"\d", name) and not is_missing(name)]
     return overlap or any(map(names_whole, names)) or bool(wide and spans)

@@ -1,11 +1,13 @@
 """Stage 4. From date cells to the first and last day of each row: days, weeks and months."""
 
+import math
 import re
 from calendar import monthrange
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -34,13 +36,18 @@ class Periods:
     dated: np.ndarray  # for each row, whether it is data, and no note
 
 
-def read_periods(columns: Columns, reading: Reading) -> Periods:
+def read_periods(columns: Columns, rows: np.ndarray, reading: Reading) -> Periods:
+    """Date every row. Whether dates stand for weeks or months is judged by `rows` alone."""
     used = _date_columns(columns, reading)
     codes, texts = _texts(columns, used)
     header = " ".join(used.values()) or "date"
     if reading.date_column and not meaning(header).is_time:
         header = "date"
-    spans, no_such_week = _spans(texts, header, used, columns, reading)
+    spans, no_such_week = _spans(texts, header, bool(used) and "date" not in used, reading)
+    if all(first == last for first, last in spans.values()) and "end" not in used:
+        kept = np.flatnonzero(np.bincount((codes[rows] if used else codes).ravel()))
+        days = sorted({spans[texts[code]][0] for code in kept if texts[code] in spans})
+        spans = _to_ends(spans, days, header, list(columns.units), reading)
     if used:
         reading.facts["date column"] = ", ".join(name.strip() for name in used.values())
     else:
@@ -51,7 +58,8 @@ def read_periods(columns: Columns, reading: Reading) -> Periods:
         for end in (0, 1)
     )
     errors = {code: no_such_week[text] for code, text in enumerate(texts) if text in no_such_week}
-    dated = (~np.isnat(last)[codes] if used else ~pd.isna(columns.matrix)).any(axis=1)
+    names_period = ~np.isnat(last) | np.isin(np.arange(len(texts)), list(errors))
+    dated = (names_period[codes] if used else ~pd.isna(columns.matrix)).any(axis=1)
     codes = np.broadcast_to(codes, (columns.size, codes.shape[1]))
     return Periods(codes, texts, first, last, errors, list(used.values()), dated)
 
@@ -69,8 +77,13 @@ def _date_columns(columns: Columns, reading: Reading) -> dict[str, str]:
     fine = "day" if {"day", "month"} <= has else "week" if "week" in has else "month"
     names = [c for c in units if units[c] == "date" or (units[c] == fine and "year" in has)]
     names = names or [c for c in units if units[c] == "year" and not has & {"week", "day"} - across]
-    if reading.date_column or not names:
+    if reading.date_column:
         names = [named_column("date_column", reading.date_column, list(units), columns.header)]
+    if not names:
+        raise CaseFileError(
+            f"The columns {listed(columns.header, 12)} give no whole dates: add a column of "
+            "dates, or of calendar years beside the weeks or months."
+        )
     ranks = {name: _rank(name, columns, reading) for name in names}
     best, *rivals = [name for name in names if ranks[name] == min(ranks.values())]
     if any(columns.labels[name].names != columns.labels[best].names for name in rivals) or any(
@@ -178,7 +191,7 @@ def _with_years(texts: list[str]) -> list[str]:
 
 
 def _spans(
-    texts: list[str], header: str, used: dict[str, str], columns: Columns, reading: Reading
+    texts: list[str], header: str, in_pieces: bool, reading: Reading
 ) -> tuple[dict[str, Span], dict[str, str]]:
     """The first and last day of each text that is a period, and errors for impossible weeks."""
     halves = {text: ends(text) for text in texts}
@@ -187,12 +200,11 @@ def _spans(
     spans = {t: (days[a], days[b]) for t, (a, b) in halves.items() if a in days and b in days}
     counted = {t: found for t in texts if t not in spans and (found := numbered(t, header))}
     if len(counted) > len(spans):
-        return _weeks_or_months(counted, header, "date" not in used and bool(used), reading)
-    if all(a == b for a, b in halves.values()):
-        return _to_ends(spans, header, columns, reading), {}
+        return _weeks_or_months(counted, header, in_pieces, reading)
     for text in [text for text, (first, last) in spans.items() if last < first]:
         raise CaseFileError(f"The period {listed(text)} ends before it starts: correct it.")
-    reading.facts["period"] = "from a start to an end, dated by the end"
+    if any(first < last for first, last in spans.values()):
+        reading.facts["period"] = "from a start to an end, dated by the end"
     return spans, {}
 
 
@@ -270,40 +282,38 @@ def _calendar(weeks: set[tuple[int, int]], header: str, unmarked: bool, reading:
 
 
 def _to_ends(
-    spans: dict[str, Span], header: str, columns: Columns, reading: Reading
+    spans: dict[str, Span], days: list[date], header: str, beside: list[str], reading: Reading
 ) -> dict[str, Span]:
-    """Where each date is the first day of a week or a month, give it that period's last."""
-    days, words = sorted({day for day, _ in spans.values()}), meaning(header)
-    gaps = Counter((b - a).days for a, b in zip(days, days[1:], strict=False))
-    step = gaps.most_common(1)[0][0] if gaps else 7 * words.has("week")
+    """Where `days` are the first days of weeks or months, give each date its period's last."""
+    words = meaning(header)
+    gaps = [(later - day).days for day, later in pairwise(days)]
     weekday, on_it = Counter(day.weekday() for day in days).most_common(1)[0] if days else (0, 0)
-    monthly = all(day.day == 1 for day in days) and (len(days) > 2 or words.has("month"))
-    monthly = monthly and (step < 32 or words.has("month"))
-    weekly = step > 0 and step % 7 == 0 and on_it >= 0.8 * len(days)
-    if not (monthly or weekly):
-        if step > 1 and reading.dated_by == "start":
-            raise CaseFileError(
-                "The dates are no weeks or months: leave out dated_by (--dated-by)."
-            )
+    evident = len(days) > 2 and min(gaps) < 32
+    monthly = all(day.day == 1 for day in days) and (evident or words.has("month"))
+    weekly = len(days) > 1 and on_it >= 0.8 * len(days)
+    said = reading.dated_by or next((end for end in ("end", "start") if words.has(end)), None)
+    if not (monthly or weekly or (said and words.has("week"))):
+        if reading.dated_by == "start":
+            reading.warn("The dates are not a week or a month apart, so dated_by moved none.")
         return spans
     unit = "month" if monthly else "week"
-    said = "end" if words.has("end") else "start" if words.has("start") else None
-    dated_by = reading.dated_by or said or reading.source.get("dated_by")
-    if not dated_by:
-        numbered_beside = "week" in columns.units.values()
-        opens = weekday == MONDAY or (weekday == SUNDAY and words.has("week"))
-        unclear = monthly or words.has("week") or (numbered_beside and weekday in (MONDAY, SUNDAY))
-        dated_by = "start" if monthly or (unclear and opens) else "end"
-        if unclear:
-            reading.warn(
-                f"Each date was taken for the {dated_by} of its {unit}: if not, {ask('dated_by')}."
-            )
-    if dated_by == "end":
+    if weekday == MONDAY and reading.source.get("weeks_start_on_monday"):
+        said = said or "start"
+    weeks = [meaning(name) for name in [header, *beside] if meaning(name).has("week")]
+    if not said and (monthly or words.has("week") or (weeks and weekday in (MONDAY, SUNDAY))):
+        # Sunday ends an ISO week and starts an MMWR one.
+        from_sunday = words.has("week") or any(w.has("mmwr", "epi") for w in weeks)
+        opens = monthly or weekday == MONDAY or (weekday == SUNDAY and from_sunday)
+        said = "start" if opens else "end"
+        reading.warn(
+            f"Each date was taken for the {said} of its {unit}: if not, {ask('dated_by')}."
+        )
+    if said != "start":
         reading.facts["period"] = f"{unit}s that end on their dates"
         return spans
     reading.facts["period"] = f"{unit}s that start on their dates, moved to their last day"
-    length = timedelta((14 if step == 14 and not words.has("week") else 7) - 1)
+    length = 7 if words.has("week") or len(days) < 4 else max(math.gcd(*gaps), 7)
     return {
-        text: _month(day.year, day.month) if monthly else (day, day + length)
+        text: _month(day.year, day.month) if monthly else (day, day + timedelta(length - 1))
         for text, (day, _) in spans.items()
     }

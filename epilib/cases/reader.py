@@ -17,7 +17,7 @@ from epilib.cases.columns import read_columns, with_source
 from epilib.cases.files import read_grids
 from epilib.cases.periods import read_periods
 from epilib.cases.record import CaseFileError, CaseFileWarning, Reading, counted, listed
-from epilib.cases.regions import Region, RegionIndex
+from epilib.cases.regions import Region, RegionIndex, kept_rows
 from epilib.cases.rows import read_counts
 from epilib.cases.table import find_table
 from epilib.cases.words import meaning
@@ -60,8 +60,8 @@ def read_cases(
     The series is named after the region, and each row is dated by the last day of its period.
     `attrs["reading"]` says how the file was read, and `attrs["period"]` whether a row is a "day",
     a "week", a "month" or "irregular". A repair or a guess gives a `CaseFileWarning`, and is kept
-    in `attrs["notes"]`. A file that is bad or ambiguous raises `CaseFileError`, which names the
-    option that settles it:
+    in `attrs["notes"]`. `attrs["file_dates"]` are the first and last of any region. A file that is
+    bad or ambiguous raises `CaseFileError`, which names the option that settles it:
 
     region: the region to read, where the file has several.
     date_column, count_column, region_column: a header. A list of count columns is summed.
@@ -99,7 +99,7 @@ def read_regions(path: str | os.PathLike[str], **options: Any) -> Regions:
             found.failed[region.name] = str(error)
     if not found:
         raise CaseFileError(next(iter(found.failed.values())))
-    found.last_date = max(cases.index[-1] for cases in found.values())
+    found.last_date = pd.Timestamp(file.dates[1])
     notes = [(name, note) for name, cases in found.items() for note in cases.attrs["notes"]]
     notes += [(name, f"Not read. {reason}") for name, reason in found.failed.items()]
     kinds: dict[str, dict[str, str]] = {}
@@ -119,7 +119,8 @@ class CaseFile:
         self.table = find_table(read_grids(path, reading), reading)
         self.reading = reading = with_source(self.table, reading)
         columns = read_columns(self.table, reading)
-        self.index = RegionIndex(columns, read_periods(columns, reading), reading)
+        rows = kept_rows(columns, reading)
+        self.index = RegionIndex(columns, read_periods(columns, rows, reading), rows)
 
     @cached_property
     def regions(self) -> list[Region]:
@@ -137,6 +138,14 @@ class CaseFile:
                     )
                     looks.append(totals.look_at(counts))
         return looks if len(looks) > 1 else []
+
+    @cached_property
+    def dates(self) -> tuple[str, str]:
+        """The first and last dates of the rows that `where` keeps, over all regions."""
+        periods = self.index.periods
+        rows = self.index.data if periods.columns else self.index.data[:1]
+        days = periods.last[np.flatnonzero(np.bincount(periods.codes[rows].ravel()))]
+        return str(np.nanmin(days)), str(np.nanmax(days))
 
     def one_region(self) -> pd.Series:
         return self.series(self.index.find(self.reading), self.reading)
@@ -160,6 +169,7 @@ class CaseFile:
         cases.attrs = {
             "reading": {fact: reading.facts[fact] for fact in FACTS if fact in reading.facts},
             "notes": reading.notes,
+            "file_dates": self.dates,
             "period": PERIODS.get(totals.usual_gap(days), "irregular"),
         }
         return cases

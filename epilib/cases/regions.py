@@ -21,12 +21,38 @@ class Region(NamedTuple):
     own_column: str = ""  # of counts, if it has one
 
 
+def kept_rows(columns: Columns, reading: Reading) -> np.ndarray:
+    """The rows that `where` keeps, be it the user's or the source's."""
+    rows, where = np.arange(columns.size), dict[str, tuple[str, ...]]()
+    for name, value in reading.source.get("where", {}).items():
+        if column := find_name(name, columns.labels):
+            where[column] = (value,)
+    for name, values in reading.where.items():
+        if not (column := find_name(name, columns.labels)):
+            raise CaseFileError(
+                f"There is no column of labels {listed(name)} among "
+                f"{listed(columns.labels, 12)}: {ask('where')}."
+            )
+        where[column] = values
+    for column, values in where.items():
+        found = columns.labels[column].on(rows)
+        codes = [matching(value, found) for value in values]
+        if not codes or not all(codes):
+            raise CaseFileError(
+                f"No row is left with {listed(values)} in {listed(column)}, which has "
+                f"{listed(filter(None, found.values()), 12)}: {ask('where')}."
+            )
+        rows = rows[np.isin(columns.labels[column].codes[rows], sum(codes, []))]
+    said = [f"{column.strip()} is {' or '.join(values)}" for column, values in where.items()]
+    reading.facts.update({"where": ", ".join(said)} if said else {})
+    return rows
+
+
 class RegionIndex:
     """The rows that `where` keeps, and the names in each of their columns of labels."""
 
-    def __init__(self, columns: Columns, periods: Periods, reading: Reading) -> None:
-        self.columns, self.periods = columns, periods
-        self.rows = np.flatnonzero(self._kept(reading))
+    def __init__(self, columns: Columns, periods: Periods, rows: np.ndarray) -> None:
+        self.columns, self.periods, self.rows = columns, periods, rows
         self.data = self.rows[periods.dated[self.rows]]
         self.names = {
             column: {
@@ -36,36 +62,14 @@ class RegionIndex:
             if column not in columns.units
         }
         # FluView gives the whole nation the region 'X', but 'NA' among other codes is Namibia.
-        self.places = [c for c in columns.places if not all(map(is_missing, self._named(c)))]
+        self.places = [
+            column
+            for column in columns.places
+            if not all(is_missing(name) or name == "0" for name in self._named(column))
+        ]
 
     def _named(self, column: str) -> list[str]:
         return [name for _, name in self.names[column].values()]
-
-    def _kept(self, reading: Reading) -> np.ndarray:
-        labels, kept = self.columns.labels, np.ones(self.columns.size, bool)
-        where: dict[str, tuple[str, ...]] = {}
-        for name, value in reading.source.get("where", {}).items():
-            if column := find_name(name, labels):
-                where[column] = (value,)
-        for name, values in reading.where.items():
-            if not (column := find_name(name, labels)):
-                raise CaseFileError(
-                    f"There is no column of labels {listed(name)} among {listed(labels, 12)}: "
-                    f"{ask('where')}."
-                )
-            where[column] = values
-        for column, values in where.items():
-            found = labels[column].on(np.flatnonzero(kept & self.periods.dated))
-            codes = [matching(value, found) for value in values]
-            if not codes or not all(codes):
-                raise CaseFileError(
-                    f"No row is left with {listed(values)} in {listed(column)}, which has "
-                    f"{listed(found.values(), 12)}: {ask('where')}."
-                )
-            kept &= np.isin(labels[column].codes, sum(codes, []))
-            said = f"{column.strip()} is {' or '.join(values)}"
-            reading.facts["where"] = ", ".join(filter(None, [reading.facts.get("where"), said]))
-        return kept
 
     def find(self, reading: Reading) -> Region:
         """The region that the option names, or the file's only one."""
@@ -80,8 +84,11 @@ class RegionIndex:
             holders = self.places or self._may_name_regions(reading)
             if known := [name for column in holders for name in self._named(column)]:
                 raise CaseFileError(ask_region(known, reading))
+        if chosen := [column for column in self.places if find_name(column, reading.where)]:
+            name = ", ".join(" + ".join(self._named(column)) for column in chosen[::-1])
+            return Region(name, self.rows, chosen)
         for column in [] if self.columns.line_list else self.places:
-            if len(known := self._named(column)) > 1 and not find_name(column, reading.where):
+            if len(known := self._named(column)) > 1:
                 raise CaseFileError(
                     f"The file has several regions, {listed(known)}: {ask('region')}."
                 )
@@ -166,7 +173,7 @@ class RegionIndex:
 
     def every(self, reading: Reading) -> list[Region]:
         """The largest places of which there are several, or the diseases, or the columns."""
-        holders = self.places or []
+        holders = self.places
         if not reading.region_column:
             holders = holders + self._may_name_regions(reading.branch(region=""))
         if several := [column for column in holders if len(self.names[column]) > 1]:

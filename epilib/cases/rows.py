@@ -1,7 +1,7 @@
 """Stage 5. From all rows to one region's counts: measures, releases, patients and repeats."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -20,14 +20,14 @@ from epilib.cases.words import find_name, key, meaning, names_region, names_whol
 class Counts:
     """One region's counts: a row of `grid` for each of `days`, and a column for each part."""
 
-    name: str
     days: np.ndarray
     grid: np.ndarray  # NaN where a count is empty
     parts: list[tuple[str, ...]] = field(default_factory=lambda: [()])
-    label: str = ""  # the header and the measure, which may say how the cases are counted
     starts: np.ndarray | None = None  # the first day of each period
-    cumulative: tuple[bool, str] | None = None  # if the table's own form shows it, and how
     copies: np.ndarray | None = None  # the days on which one count stood in several rows
+    name: str = ""
+    label: str = ""  # the header and the measure, which may say how the cases are counted
+    cumulative: tuple[bool, str] | None = None  # if the table's own form shows it, and how
 
 
 def read_counts(table: Table, regions: RegionIndex, region: Region, reading: Reading) -> Counts:
@@ -37,7 +37,6 @@ def read_counts(table: Table, regions: RegionIndex, region: Region, reading: Rea
               if (c := find_name(name, columns.labels)) and c not in parts]  # fmt: skip
     rows = region.rows[periods.dated[region.rows]]
     if not len(rows):
-        _check_weeks(periods, periods.codes[region.rows].ravel())
         raise CaseFileError(f"No row has a date and a count for this region: {ask('region')}.")
     if region.columns:
         reading.facts["region"] = f"{region.name}, in {listed(region.columns)}"
@@ -67,8 +66,10 @@ def read_counts(table: Table, regions: RegionIndex, region: Region, reading: Rea
         label = measure if only_name else " ".join([measure, *names]).strip()
     dimensions = [c for c in columns.labels if c not in periods.columns and c not in region.columns]
     cells = without_wholes(cells, columns, dimensions, parts, reading)
-    days, grid, part_names, starts, copies = _grid(cells, columns, dimensions, parts, reading)
-    return Counts(own or region.name, days, grid, part_names, label, starts, shown, copies)
+    if reading.source.get("empty_is_zero") and not meaning(label).cumulative:
+        cells = replace(cells, counts=np.nan_to_num(cells.counts))
+    counts = _grid(cells, columns, dimensions, parts, reading)
+    return replace(counts, name=own or region.name, label=label, cumulative=shown)
 
 
 def _preferred(columns: Columns, rows: np.ndarray, reading: Reading) -> np.ndarray:
@@ -153,14 +154,17 @@ def _patients(
             raise CaseFileError(
                 f"The patients have {listed(found.values())}: to pick one, {example}."
             )
-    last = periods.last[periods.codes[rows, 0]]
-    length = (periods.last - periods.first)[periods.codes[rows[0], 0]].astype(int) + 1
-    every = np.arange(last.min(), last.max() + 1, length if length <= 7 else 1)
-    if length > 7:  # months
+    codes = periods.codes[rows, 0]
+    _check_weeks(periods, codes)
+    last, length = periods.last[codes], (periods.last - periods.first)[codes[0]].astype(int) + 1
+    gaps = np.diff(np.unique(last)).astype(int)
+    weekly = length == 7 or (len(gaps) > 1 and not (gaps % 7).any())
+    every = np.arange(last.min(), last.max() + 1, 7 if weekly else 1)
+    if length > 27:  # only the last days of months
         every = every[(every + 1).astype("datetime64[M]") != every.astype("datetime64[M]")]
     days = np.union1d(every, last)
     grid = np.bincount(np.searchsorted(days, last), minlength=len(days)).astype(float)[:, None]
-    return Counts(region.name, days, grid, cumulative=(False, "one for each row"))
+    return Counts(days, grid, name=region.name, cumulative=(False, "one for each row"))
 
 
 def _measured(
@@ -265,9 +269,7 @@ def _check_undated(
         is_sum = meaning(text).has("total") or names_whole(text)
         if is_sum or text.startswith("#") or not counts:
             continue
-        if periods.codes[row, 0] in periods.no_such_week:
-            _check_weeks(periods, periods.codes[row][: any(count != "0" for count in counts)])
-        elif re.search(r"\d", text) and (is_inside or re.fullmatch(r"[\d\W]+", text)):
+        if re.search(r"\d", text) and (is_inside or re.fullmatch(r"[\d\W]+", text)):
             raise CaseFileError(
                 f"{listed(text)}, beside the count {listed(counts[0])}, is not a date: "
                 "write it as 2020-03-31."
@@ -301,6 +303,8 @@ def _cells(
                 f"{listed(periods.texts[code])} has a count, but is no date: move it."
             )
         order = order[~undated[order]]
+    if not len(order):
+        raise CaseFileError(f"No row has a date and a count for this region: {ask('region')}.")
     return Cells(rows[order], periods.first[codes[order]], days[order], counts[order])
 
 
@@ -342,7 +346,7 @@ def _by_neighbours(
 
 def _grid(
     cells: Cells, columns: Columns, dimensions: list[str], parts: list[str], reading: Reading
-) -> tuple[np.ndarray, np.ndarray, list[tuple[str, ...]], np.ndarray, np.ndarray | None]:
+) -> Counts:
     """Lay the counts out by day and part, with one count for each."""
     day, opens = cells.day_numbers(), cells.opens_day
     days, starts = cells.days[opens], cells.starts[opens]
@@ -370,4 +374,4 @@ def _grid(
         reading.facts["repeated dates"] = f"{dates}: the {repeated or 'first'} was taken"
         if repeated == "sum":
             grid = np.where(sizes > 0, np.bincount(slot, cells.counts, len(sizes)), np.nan)
-    return days, grid.reshape(len(days), -1), names, starts, copies
+    return Counts(days, grid.reshape(len(days), -1), names, starts, copies)

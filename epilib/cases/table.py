@@ -25,12 +25,13 @@ HEAD_ROWS = 120  # the header and the kind of each column are found from this ma
 MAX_COLUMNS = 50_000
 TYPED_BYTES = 500_000  # a table up to this size may have been typed, and is checked for slips
 BEYOND = "\n"  # the name of the cells beyond the header's last, which no header can have
+LETTER = re.compile(r"[^\W\d]")
 CUT = re.compile(r"-?\d{1,3},\d{3}(\.\d+)?")
 
 
 @dataclass(frozen=True)
 class Table:
-    """A header, a sample of its rows, and the text from which `load` parses whole columns."""
+    """A header, its first rows of data, and the text from which `load` parses whole columns."""
 
     header: list[str]
     sample: list[list[str]]
@@ -62,12 +63,8 @@ class Table:
                 )
         except pd.errors.ParserError:
             raise CaseFileError("A quotation mark is never closed: close or delete it.") from None
-        for name in numbers:
-            if (
-                cells[name].dtype == bool
-                or cells[name].dtype == float
-                and np.isinf(cells[name]).any()
-            ):
+        for name, kind in cells.dtypes[numbers].items():
+            if kind.kind == "b" or (kind.kind == "f" and np.isinf(cells[name]).any()):
                 cells[name] = cells[name].map(str).astype(object)
         return cells
 
@@ -186,19 +183,20 @@ def _table_in(text: bytes, separator: str, reading: Reading) -> Table | None:
     if (width := max(lengths, default=0)) < 2:
         return None
     rows = [row + [""] * (width - len(row)) for row in rows]
-    dated = [{j for j, cell in enumerate(row) if len(cell) > 4 and is_period(cell)} for row in rows]
+    dated = [{j for j, cell in enumerate(row) if is_period(cell)} for row in rows]
     down = Counter(j for columns in dated for j in columns)
     top = max(range(len(rows)), key=lambda i: len(dated[i]))
     header, seen, lone = rows[top], len(dated[top]), sum(down[j] == 1 for j in dated[top])
     across = lone >= 2 and lone >= min(max(down.values()), 5) and top + 1 < len(rows)
+    data = [i for i, row in enumerate(rows) if sum(map(bool, row)) > 1]
     if not across:
         in_column = {j: [i for i in range(len(rows)) if j in dated[i]] for j in down}
         in_column |= _announced_dates(rows, down, reading)
         if not in_column:
             return None
         column = max(in_column, key=lambda j: (len(in_column[j]), j in down))
-        seen = len(in_column[column])
-        top, header = _header_above(rows, dated, column, in_column[column])
+        seen, data = len(in_column[column]), in_column[column]
+        top, header = _header_above(rows, dated, column, data)
     named = [j + 1 for j, name in enumerate(header) if name]
     names, times = [], Counter[str]()
     for j, name in enumerate(header[: max(lengths[top], *named) if named else lengths[top + 1]]):
@@ -207,7 +205,7 @@ def _table_in(text: bytes, separator: str, reading: Reading) -> Table | None:
         names.append(name + " " * times[name])
         times[name] += 1
     body = memoryview(text)[ends[top] if top >= 0 else 0 :]
-    return Table(names, rows[top + 1 :], body, separator, across, seen)
+    return Table(names, [rows[i] for i in data if i > top], body, separator, across, seen)
 
 
 def _announced_dates(
@@ -217,7 +215,7 @@ def _announced_dates(
     found: dict[int, list[int]] = {}
     for i, row in enumerate(rows):
         for j, name in enumerate(row):
-            if down[j] > 1 or j in found or len(name) > 40 or is_number(name):
+            if down[j] > 1 or j in found or len(name) > 40 or not LETTER.search(name):
                 continue
             if find_name(reading.date_column, [name]):
                 name += " date"

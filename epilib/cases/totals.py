@@ -75,46 +75,48 @@ def look_at(counts: Counts) -> Look:
 
 def own_kind(counts: Counts, look: Look, reading: Reading) -> Kind | None:
     """Whether counts are running totals, if the option, their label or their numbers settle it."""
-    words, gap, remedy = meaning(counts.label), usual_gap(counts.days), ask("cumulative")
-    what = _subject(counts)
+    words, gap = meaning(counts.label), usual_gap(counts.days)
+    what, remedy = _subject(counts), ask("cumulative")
     if words.has("moving") and gap == 1:
         reading.warn(f"{what} cover several days each, so their sum may count a case many times.")
     if reading.cumulative is not None:
         return Kind(bool(reading.cumulative), "as the option says")
     if counts.cumulative:
         return Kind(*counts.cumulative)
-    if (
-        counts.starts is not None
-        and np.mean(counts.starts[1:] == counts.starts[:-1] if gap else 0) > 0.5
-    ):
+    if gap and counts.starts is not None and np.mean(np.diff(counts.starts).astype(int) == 0) > 0.7:
         return Kind(True, "since their periods share a start")
-    if "cumulative" in reading.source and not words.has("cumulative", "new", "weekly"):
-        return Kind(reading.source["cumulative"], "as the source has them")
-    if words.cumulative and look.cumulative is False:
-        falls = np.diff(look.values) < 0
-        if words.has("cumulative") or len(falls) < STEPS_TO_TELL or falls.mean() < 0.25:
-            raise CaseFileError(f"{what} are called totals, but fall as new cases do: {remedy}.")
-        reading.warn(f"{what} fall often, and were read as new cases: if not, {remedy}.")
-        return Kind(False, "since the numbers often fall")
     if words.has("weekly") and gap == 1:
         raise CaseFileError(f"{what} are weekly on daily rows, so may be moving sums: {remedy}.")
-    if words.cumulative is False and look.cumulative and look.sure:
-        reading.warn(f"{what} were read as new cases, but rise as totals do: if so, {remedy}.")
-    if (
-        words.cumulative
-        and not words.has("cumulative")
-        and not look.sure
-        and (gap > 1 or words.rest)
-    ):
-        if len(look.values) > 1 and np.diff(look.values).min() < 0 and not look.cumulative:
-            raise CaseFileError(f"{what} can be running totals or new cases: {remedy}.")
-        reading.warn(f"{what} were read as running totals, on few rows: if not, {remedy}.")
-    if words.cumulative is not None:
-        return Kind(words.cumulative, "as the header says")
+    if words.has("cumulative"):
+        if look.cumulative is False:
+            raise CaseFileError(f"{what} are called totals, but fall as new cases do: {remedy}.")
+        return Kind(True, "as the header says")
+    if words.cumulative is False:
+        if look.cumulative and look.sure:
+            reading.warn(f"{what} were read as new cases, but rise as totals do: if so, {remedy}.")
+        return Kind(False, "as the header says")
+    if "cumulative" in reading.source:
+        return Kind(reading.source["cumulative"], "as the source has them")
+    if words.has("total"):
+        return _kind_of_total(counts, look, reading)
     if look.sure:
         how_often = "hardly ever" if look.cumulative else "often"
         return Kind(bool(look.cumulative), f"since the numbers {how_often} fall")
     return None
+
+
+def _kind_of_total(counts: Counts, look: Look, reading: Reading) -> Kind:
+    """'Total' in a header means all days so far, or else all classes of one day's cases."""
+    what, remedy, falls = _subject(counts), ask("cumulative"), np.diff(look.values) < 0
+    if look.cumulative is False and len(falls) >= STEPS_TO_TELL and falls.mean() >= 0.25:
+        reading.warn(f"{what} fall often, and were read as new cases: if not, {remedy}.")
+        return Kind(False, "since the numbers often fall")
+    is_daily, unclear_falls = usual_gap(counts.days) <= 1, falls.any() and not look.cumulative
+    if look.cumulative is False or (unclear_falls and not is_daily):
+        raise CaseFileError(f"{what} are called totals, but fall as new cases do: {remedy}.")
+    if not look.sure and (unclear_falls or not is_daily or meaning(counts.label).has("class")):
+        reading.warn(f"{what} were read as running totals, on few rows: if not, {remedy}.")
+    return Kind(True, "as the header says")
 
 
 def likely_kind(counts: Counts, look: Look, others: list[Look], reading: Reading) -> Kind:
@@ -128,7 +130,7 @@ def likely_kind(counts: Counts, look: Look, others: list[Look], reading: Reading
         return Kind(True, "since new cases would give the same series")
     # Weekly new cases can rise for a whole autumn. A total that has levelled off is no season.
     steps = np.diff(look.values)
-    season = usual_gap(counts.days) > 1 and steps[-2:].max() >= steps.max() / 2
+    season = usual_gap(counts.days) > 1 and steps[-2:].max() >= steps.max() / 4
     like_others = {other.cumulative for other in others} - {None} == {True}
     if season or not (look.cumulative or like_others):
         raise CaseFileError(
@@ -220,11 +222,12 @@ def _carried(counts: Counts, filled: np.ndarray, reading: Reading) -> np.ndarray
 def _lasting_falls(totals: np.ndarray, share: float) -> list[int]:
     """The rows where a total falls below a share of the one before, and goes on from there."""
     falls = []
-    for i in np.flatnonzero((totals[1:] < share * totals[:-1]) & (totals[:-1] > 0)) + 1:
+    fallen = (totals[1:] < share * totals[:-1]) & (totals[:-1] > 0)
+    for i in (np.flatnonzero(fallen) + 1).tolist():
         before, after = totals[i - 1], totals[min(i + 1, len(totals) - 1)]
         step = before - totals[max(i - 2, 0)]
         if after < before or abs(after - totals[i] - step) < abs(after - before - 2 * step):
-            falls.append(int(i))
+            falls.append(i)
     return falls
 
 
@@ -236,21 +239,18 @@ def _restarts(days: np.ndarray, totals: np.ndarray, label: str) -> list[int]:
         return []
     # A week belongs to the year that holds most of it.
     years = (days - 3 * (usual_gap(days) == 7)).astype("datetime64[Y]")
-    turns = (np.flatnonzero(years[1:] != years[:-1]) + 1).tolist()
-    found: dict[int, int] = {}
-    for turn in turns:
-        near = [i for i in falls if abs(days[i] - days[turn]).astype(int) <= 7]
-        found[turn] = near[int(totals[near].argmin())] if near else 0
-    deep = [i for i in falls if totals[i] < 0.25 * totals[i - 1] and totals[i - 1] >= 20]
-    yearly = len(deep) > 1 and all(
-        abs(int(gap) - 365) < 30 for gap in np.diff(days[deep]).astype(int)
-    )
-    if deep and (yearly or words.has("ytd", "season")) and not any(found.values()):
+    new_years = (np.flatnonzero(years[1:] != years[:-1]) + 1).tolist()
+    fallen = {}
+    for turn in new_years:
+        if near := [i for i in falls if abs(days[i] - days[turn]).astype(int) <= 7]:
+            fallen[turn] = near[int(totals[near].argmin())]
+    deep = [row for row in _lasting_falls(totals, 0.25) if totals[row - 1] >= 20]
+    yearly = len(deep) > 1 and (np.abs(np.diff(days[deep]).astype(int) - 365) < 30).all()
+    if deep and not fallen and (yearly or words.has("ytd", "season")):
         return deep
-    fallen = sum(map(bool, found.values()))
-    could_fall = sum(totals[turn - 1] > 0 for turn in turns)
-    if words.has("ytd") or (fallen and 2 * fallen >= could_fall):
-        return sorted({found[turn] or turn for turn in turns})
+    could_fall = sum(totals[turn - 1] > 0 for turn in new_years)
+    if words.has("ytd") or (fallen and 2 * len(fallen) >= could_fall):
+        return sorted({fallen.get(turn, turn) for turn in new_years})
     return []
 
 

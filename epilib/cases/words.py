@@ -5,7 +5,7 @@ import tomllib
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
 from babel import Locale
@@ -43,16 +43,21 @@ def _roles_by_word() -> dict[str, set[str]]:
     return roles
 
 
+def _any_of(words: Iterable[str]) -> re.Pattern[str]:
+    return re.compile("|".join(map(re.escape, sorted(words, key=len, reverse=True))))
+
+
 ROLES = _roles_by_word()
-STEMS = sorted((word[:-1] for word in ROLES if word.endswith("*")), key=len, reverse=True)
+STEMS = _any_of(word[:-1] for word in ROLES if word.endswith("*"))
 # These scripts, from Thai on, put no spaces between words.
-UNSPACED = re.compile("|".join(sorted((w for w in ROLES if w >= "\u0e00"), key=len, reverse=True)))
+UNSPACED = _any_of(word for word in ROLES if word >= "\u0e00")
+PHRASES = [(re.compile(phrase), word) for phrase, word in WORDS["phrases"].items()]
 WHOLES = {key(word) for word in WORDS["wholes"].split()}
 
 
 def _roles(word: str) -> set[str]:
-    stem = next((stem for stem in STEMS if word.startswith(stem)), "")
-    return ROLES.get(word) or ROLES.get(stem + "*", set())
+    stem = STEMS.match(word)
+    return ROLES.get(word) or (ROLES[stem[0] + "*"] if stem else set())
 
 
 def _unglued(word: str) -> list[str]:
@@ -75,39 +80,39 @@ class Meaning:
     def has(self, *roles: str) -> bool:
         return not self.roles.isdisjoint(roles)
 
-    @property
+    @cached_property
     def is_cases(self) -> bool:
         return self.has("case", "positive") and not self.has("other", "class", "code")
 
-    @property
+    @cached_property
     def is_amount(self) -> bool:
         """Whether it is a count of nothing in particular, such as 'value' or 'total'."""
         amount = self.has("amount", "total", "cumulative", "new", "weekly")
         something = self.has("case", "positive", "other", "class", "code", "patient")
         return amount and not something and not self.has("position", "year", "month", "week")
 
-    @property
+    @cached_property
     def is_count(self) -> bool:
         return self.is_cases or self.is_amount
 
-    @property
+    @cached_property
     def is_time(self) -> bool:
         time = self.has("date", "week", "month", "year", "release")
         return time and not (self.is_count or self.has("other", "cumulative", "total", "new"))
 
-    @property
+    @cached_property
     def is_place(self) -> bool:
         place = self.has("continent", "country", "state", "county", "place")
         return place and not (self.is_count or self.has("other", "indicator"))
 
-    @property
+    @cached_property
     def level(self) -> int:
         """1 for a country, 2 for a state, 3 for a county, and 0 for anything else."""
         if not self.is_place or self.has("continent"):
             return 0
         return 1 if self.has("country") else 2 if self.has("state") else 3 * self.has("county")
 
-    @property
+    @cached_property
     def cumulative(self) -> bool | None:
         """Whether it announces running totals, new counts or (None) neither."""
         if self.has("cumulative"):
@@ -122,8 +127,8 @@ def meaning(header: str) -> Meaning:
     """Read a header such as 'cumCasesByPublishDate', 'Заражений за день' or '新規陽性者数'."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200].replace("%", " percent "))
     text = " ".join(re.findall(r"[^\W_]+", UNSPACED.sub(r" \g<0> ", plain(spaced))))
-    for phrase, word in WORDS["phrases"].items():
-        text = re.sub(phrase, word, text)
+    for phrase, word in PHRASES:
+        text = phrase.sub(word, text)
     words = [part for word in text.split() for part in _unglued(word[:40]) or [word]]
     rest = "".join(word for word in words if _roles(word) <= {"illness"})
     return Meaning(frozenset().union(*map(_roles, words)), rest)
