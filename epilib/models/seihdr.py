@@ -99,13 +99,14 @@ class SEIHDR:
         """Total cases and total deaths on days 0 to `days`, from those reported on day 0.
 
         A case is counted on leaving E. E and I start at the sizes that would keep up `daily` new
-        cases, and the other living cases start in H.
+        cases, the other living cases start in H, and those immune from birth in R.
         """
         if dead > cases:
             raise ValueError(f"the {dead:,.0f} dead must be among the {cases:,.0f} cases")
         leaving_I = sum(rate for way, rate in self.rates().items() if way.startswith("I"))
         I = min(daily / leaving_I, cases - dead)
-        run = self.simulate(days, E=daily / self.alpha, I=I, H=cases - dead - I, D=dead)
+        E, H = daily / self.alpha, cases - dead - I
+        run = self.simulate(days, E=E, I=I, H=H, D=dead, R=self.k * self.N)
         return cases + cumulative_trapezoid(self.alpha * run.E, initial=0), run.D
 
     def _solve_in_short_steps(self, start: list[float], t: np.ndarray) -> Array:
