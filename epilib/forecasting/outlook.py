@@ -1,12 +1,16 @@
-"""Where a series stands in its current wave, without hindsight, and the wave's final size."""
+"""Where a series stands, without hindsight: its growth, its wave, and the wave's final size."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from epilib.forecasting.papers import LONGEST_WAVE, METHODS, wave_start
 from epilib.forecasting.repair import History
+from epilib.forecasting.scores import LEVELS
+from epilib.models import Array
 from epilib.models.smoother import smooth
 
 STAGES = (
@@ -52,3 +56,41 @@ def outlook(history: History) -> Outlook:
     stage = 0 if since < 7 else 1 if since < 21 else 2 if weekly[-1] > weekly[top] / 2 else 3
     first, peak = origin + pd.to_timedelta([start, start + top + 4], unit="D")
     return Outlook(history, first, peak, float(weekly[top]), STAGES[stage])
+
+
+def chance_of_rise(quantiles: Array, last_week: float) -> float:
+    """That a week with these quantiles has more cases. Counts are whole, and a tie is no rise."""
+    return float(1 - np.interp(round(last_week) + 0.5, quantiles, LEVELS, 0, 1))
+
+
+class Growth(NamedTuple):
+    """New cases go as exp(rate · days). `low` and `high` bound the rate with 95% confidence."""
+
+    rate: float
+    low: float
+    high: float
+    days: int  # between the two weeks, or longer periods, that were compared
+
+
+def growth(history: History) -> Growth | None:
+    """The last week against the week two before it; None if the two have under 5 cases.
+
+    A week's log count has the variance 1 / count + k. The extra noise k is measured by the second
+    differences of the last 12 weeks, which steady growth leaves at zero. Whole weeks cancel the
+    weekdays' rhythm. Rows that are further apart take the place of weeks.
+    """
+    width = min(max(7, round(history.spacing)), len(history.daily) // 2)
+    counts = np.diff(history.totals[::-width][:13][::-1]) + 0.5  # half a case gives zero a log
+    apart = min(2, len(counts) - 1)
+    before, last = counts[-1 - apart], counts[-1]
+    if before + last < 6:
+        return None
+    bends = np.diff(np.log(counts), 2)
+    poisson = 1 / counts[2:] + 4 / counts[1:-1] + 1 / counts[:-2]
+    weights = 1 / (poisson + 0.1)  # weeks with few cases say little about k
+    excess = weights @ (bends**2 - poisson) / 6
+    k = (max(excess, 0) + 10 * 0.1**2) / (weights.sum() + 10)  # as if one more week showed 10%
+    t = stdtrit(2 + len(bends) / 2, 0.975)  # the bends overlap, and so count half
+    margin = np.sqrt(1.96**2 * (1 / before + 1 / last) + t**2 * 2 * k)
+    change, days = np.log(last / before), apart * width
+    return Growth(change / days, (change - margin) / days, (change + margin) / days, days)
