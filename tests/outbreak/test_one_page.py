@@ -13,9 +13,9 @@ import pytest
 from bs4 import BeautifulSoup
 
 from epilib import __main__ as cli
-from epilib import forecast, outbreak
+from epilib import forecast, outbreak, read_cases, reproduction_number
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 NAME = "=1+1 $x$ <b>'a\"; ../$(touch made) `b`"
 DAYS = pd.date_range("2023-01-01", periods=70)
 NEW = (20 * 1.03 ** np.arange(70)).round()
@@ -51,9 +51,28 @@ def test_make_forecast_writes_a_page_in_which_a_name_stays_text(file, tmp_path):
     assert page.title.text.startswith(NAME) and not page.select("b, math, script, a[href]")
     assert [image["src"][:10] for image in page.select("img")] == ["data:image"] * 3
     assert "Days are missing before 2023-02-21" in page.text
+    assert "double every 23 days" in page.text and "Exercises" not in page.text
     assert "no peak or final size is given" in page.text
     cells = json.loads((out / "forecast.ipynb").read_text("utf-8"))["cells"]
     assert any(f"region = {NAME!r}" in cell["source"] for cell in cells)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_years_of_weekly_rows_get_R_and_seasons_on_a_page_that_fits_a_phone(
+    write, tmp_path, fits_a_phone_offline
+):
+    counts = (np.linspace(100, 300, 170) * np.exp(np.cos(np.arange(170) / 8.3))).round()
+    file = write({"a": counts}, header=["week ending", "age", "new cases"])
+    flags = ["--where=age=a", "--count-column=new cases", "--dated-by=end", "--calendar=mmwr"]
+    flags += ["--generation-mean=5", "--generation-sd=2", f"--out={tmp_path}"]
+    assert cli.main(["forecast", str(file), *flags]) == 0
+    text = BeautifulSoup((tmp_path / "forecast.html").read_text("utf-8"), "html.parser").text
+    R = reproduction_number(read_cases(file), 5, 2)["mean"].iloc[-1]
+    assert f"R = {R:.2f}" in text and "higher than in 3 of 3 earlier years" in text
+    seasons = pd.read_csv(tmp_path / "seasons.csv", index_col=0).loc["2026-01-10"]
+    assert list(seasons.index) == ["2025–26", "2024–25", "2023–24", "2022–23"]
+    assert list(seasons) == list(counts[[-1, -53, -105, -158]])
+    fits_a_phone_offline(tmp_path / "forecast.html")
 
 
 @pytest.mark.parametrize(
@@ -73,14 +92,6 @@ def test_a_mistake_gets_one_line_and_leaves_earlier_output_whole(file, capsys, f
     error = capsys.readouterr().err
     assert message in error and error.count("\n") == 1
     assert [path.read_text() for path in out.iterdir()] == ["earlier"]
-
-
-@pytest.fixture
-def no_kernel(monkeypatch):
-    def run(home, staged, parameters):
-        (staged / "forecast.csv").write_text("made")
-
-    monkeypatch.setattr(outbreak, "_run_notebook", run)
 
 
 def test_the_users_file_is_never_replaced_by_an_output(file, no_kernel, capsys):

@@ -1,0 +1,142 @@
+"""`epilib forecast --all-regions`."""
+
+import io
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import epilib
+from epilib import __main__ as cli
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+WEEKS = np.arange(-29, 1)
+NAME = "=1+1 <b>'a\"</td> {{ 7 * 7 }} &amp; Москва"
+GONE = np.nan
+
+
+def rising(level, factor):
+    return level * float(factor) ** np.maximum(WEEKS, -6)
+
+
+def rows_of(page):
+    cells = [row.select("td") for row in page.select_one("tbody").select("tr")]
+    return {row[0].a.text: [cell.text for cell in row[1:]] for row in cells}
+
+
+def test_real_growth_comes_before_noise_in_a_few_cases_and_a_giants_drift(write, run):
+    counts = {"falling": rising(500, 0.7), "tiny": [0, 1, 0, 0, 1] * 5 + [0, 0, 1, 1, 3]}
+    counts |= {"giant": rising(40_000, 1.01), "growing": rising(300, 1.4)}
+    counts |= {"leapt": [5, 6, 4] * 9 + [5, 30, 90]}
+    rows = rows_of(run(write(counts))[1])
+    assert set(list(rows)[:2]) == {"growing", "leapt"} and list(rows)[-1] == "falling"
+    assert [rows[name][0][0] for name in ("growing", "falling")] == ["▲", "▼"]
+    assert (rows["tiny"][:2], rows["giant"][:2]) == (["few cases", "3"], ["steady", "40,000"])
+
+
+def test_each_region_gets_the_librarys_forecast_and_its_numbers_reach_the_page(write, run):
+    file = write({"a": rising(300, 1.2), "NA": rising(50, 0.9)})
+    table, page = run(file, "--date=2026-01-06", "--generation-mean=5", "--generation-sd=2")
+    for name, cells in rows_of(page).items():
+        known = epilib.read_cases(file, name)[:"2026-01-03"]
+        expected, ours = epilib.forecast(known), table[table.location == name]
+        assert list(ours) == list(expected) and set(ours.reference_date) == {"2026-01-03"}
+        assert ours.value.to_numpy() == pytest.approx(expected.value, abs=0.006)
+        low, median, high = expected.value[[1, 11, 21]]
+        assert cells[2] == f"{median:,.0f} {low:,.0f}–{high:,.0f}"
+        above = expected.output_type_id[:23][expected.value[:23] > known.diff().iloc[-1] + 0.5]
+        assert int(cells[4].strip("%")) / 100 == pytest.approx(1 - above.min(), abs=0.055)
+        assert cells[5].startswith(
+            f"{epilib.reproduction_number(known, 5, 2)['mean'].iloc[-1]:.2f}"
+        )
+    assert len(page.select("figure svg")) == 2
+
+
+def test_late_and_failed_regions_are_listed_and_all_share_one_date(write, run):
+    level = 200 + 20 * np.sin(WEEKS)
+    counts = {"whole": level, "late": [*level[:-2], GONE, GONE], "new": [40, 90]}
+    file = write(counts | {"stopped": [*level[:20], *[GONE] * 10]})
+    table, page = run(file)
+    assert set(table.location) == {"whole", "late"} and set(table.reference_date) == {"2026-01-10"}
+    own = epilib.forecast(epilib.read_cases(file, "late"), weeks=6).query("horizon > 2")
+    late = table[table.location == "late"]
+    assert list(late.target_end_date) == list(own.target_end_date.astype(str))
+    assert late.value.to_numpy() == pytest.approx(own.value, abs=0.006)
+    assert "27 December 2025: late" in page.select_one("#late ~ ul").text
+    reasons = page.select_one("#failed + table").text
+    assert "ended on 2025-11-01" in reasons and "too short" in reasons and "is 130" in reasons
+
+
+def test_a_region_a_few_days_late_lies_between_its_own_horizons(write, run):
+    daily = 50 * 1.03 ** np.arange(60)
+    file = write({"whole": daily, "late": [*daily[:-3], GONE, GONE, GONE]}, freq="D")
+    late = run(file)[0].query("location == 'late' and horizon == 1")
+    own = epilib.forecast(epilib.read_cases(file, "late")).value.to_numpy()
+    assert late.value.to_numpy() == pytest.approx((4 * own[:23] + 3 * own[23:46]) / 7, abs=0.006)
+    assert set(late.target_end_date) == {"2026-01-17"}
+
+
+def test_counties_that_report_only_days_with_cases_are_forecast_from_the_files_end(write, run):
+    quiet = [2, GONE, GONE, 1, GONE] * 8 + [GONE] * 300
+    once, busy = [1] + [GONE] * 100, np.full(340, 30)
+    table, page = run(write({"quiet": quiet, "once": once, "busy": busy}, freq="D"))
+    medians = table[table.output_type_id == 0.5].groupby("location").value.max()
+    assert medians["quiet"] < 1 and medians["once"] < 1 and not page.select("#late, #failed")
+    assert page.select_one("#repairs + ul").text.count("taken as no cases") == 2
+
+
+def test_a_surge_that_was_taken_for_a_backlog_is_named_at_the_top(write, run):
+    page = run(write({"calm": [20] * 60, "hit": [20] * 58 + [900, 20]}, freq="D"))[1]
+    assert "hit (1,020 reported)" in page.select_one(".note").text
+    assert rows_of(page)["hit"][1] == "1,020repaired: 140"
+
+
+def test_monthly_rows_say_that_their_weeks_are_rough(write, run):
+    page = run(write({"a": rising(300, 1.1), "b": rising(90, 1)}, "2025-12-31", "ME"))[1]
+    assert any("rough" in note.text for note in page.select(".note"))
+
+
+def test_names_stay_text_even_in_a_cp1252_pipe(write, run, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    table, page = run(write({NAME: rising(300, 1.2), "<script>x</script>": [1, 0]}))
+    assert list(rows_of(page)) == [NAME] and page.figcaption.text == NAME
+    assert "<script>x</script>" in page.text and not page.select("b, script")
+    assert set(table.location) == {"'" + NAME}
+    assert rb"\u041c" in sys.stdout.buffer.getvalue()
+
+
+def test_the_page_fits_a_phone_offline(write, run, tmp_path, browser, fits_a_phone_offline):
+    run(write({"Llanfairpwllgwyngyll" * 3: rising(300_000, 1.2), "b": rising(9, 1), "c": [1, 0]}))
+    fits_a_phone_offline(tmp_path / "out" / "forecast.html")
+    assert browser.value("document.querySelector('figure polygon').getBBox().height") > 5
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--region=a"], "not both"),
+        (["--date=2026-01-17"], "to 2026-01-10"),
+        (["--date=2025-06-28"], "no region can be forecast"),
+        (["--generation-mean=5"], "--generation-sd"),
+        (["--generation-mean=5", "--generation-sd=-1"], "--generation-sd must be over 0"),
+        (["--where=age"], "COLUMN=VALUE"),
+    ],
+)
+def test_a_mistake_is_an_error_and_writes_nothing(write, tmp_path, capsys, flags, message):
+    file, out = write({"a": rising(300, 1.2), "b": rising(90, 1)}), tmp_path / "out"
+    assert cli.main(["forecast", str(file), "--all-regions", f"--out={out}", *flags]) == 1
+    error = capsys.readouterr().err
+    assert message in error and "generation_" not in error and not out.exists()
+
+
+def test_rows_after_the_date_change_nothing(write, run):
+    counts = {"a": rising(300, 1.2), "b": [1, GONE, 2] * 9 + [0, 50, 0]}
+    with_later = run(write(counts), "--date=2025-12-20")[0]
+    without = run(write({name: c[:-3] for name, c in counts.items()}, "2025-12-20"))[0]
+    pd.testing.assert_frame_equal(with_later, without)
+
+
+def test_one_early_report_does_not_move_the_date_in_silence(write, run):
+    counts = {name: [*rising(300, 1.2), GONE] for name in "ab"} | {"early": rising(90, 1)}
+    assert "--date 2026-01-03" in run(write(counts))[1].select_one(".note").text
