@@ -5,7 +5,17 @@ import platform
 import sys
 from importlib import import_module
 
-NAMES = ["figures", "fit", "forecast", "intervals", "repairs", "reproduction", "scale", "reading"]
+NAMES = [
+    "figures",
+    "fit",
+    "forecast",
+    "intervals",
+    "repairs",
+    "reproduction",
+    "scale",
+    "reading",
+    "regions",
+]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):
