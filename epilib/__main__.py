@@ -162,7 +162,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             arguments = _parser().parse_args([argv[0], *shlex.split(arguments.options), *argv[1:]])
         _run(arguments)
     except (CompendiumError, ValueError, OSError) as error:
-        print(f"epilib: {_as_flags(str(error))}", file=sys.stderr)
+        many = arguments.command == "forecast" and "has several regions" in str(error)
+        advice = " For all of them, pass --all-regions." if many else ""
+        print(f"epilib: {_as_flags(str(error))}{advice}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("epilib: interrupted. What had not finished is as it was before.", file=sys.stderr)

@@ -89,6 +89,8 @@ def _all_regions(
         everywhere = epilib.read_regions(file or pinned.JOHNS_HOPKINS, **options)
     known = regions.up_to(date, everywhere)
     today, notes = regions.common_date(known)
+    if date and today < pd.Timestamp(date):
+        notes.append(f"No region has a row on {date}: the forecast starts on {today:%F}.")
     notes += hub.check(known, today) if hub else []
     title = Path(file).stem if file else "Johns Hopkins"
     out = _folder(out, title, today)

@@ -70,6 +70,7 @@ def up_to(date: str | None, everywhere: Mapping[str, pd.Series]) -> dict[str, pd
     for name, cases in known.items():
         if series.is_sparse(cases, file_is_sparse):
             known[name] = series.with_zeros(cases)[:day]
+        if len(known[name]) > len(cases):
             known[name].attrs["notes"] = [*cases.attrs["notes"], series.SPARSE]
     return known
 
@@ -122,6 +123,7 @@ def _region(
     with series.noting() as notes:
         notes += cases.attrs["notes"]
         table = forecast(cases, weeks=2 * WEEKS if late else WEEKS, complete=complete)
+    notes = [note for note in notes if not note.startswith("The rows are weekly")]  # no flaw
     table = _moved_on(table, late) if late else table
     history = repair(Reports.of(cases), complete)
     reports, R = history.reports, None

@@ -42,8 +42,8 @@ def load(
         first, last = file_dates(cases)
         asked = forecast_date(date, first, last)
         if is_sparse(cases[:asked]):
-            cases = with_zeros(cases)
-            notes.append(SPARSE)
+            rows, cases = len(cases[:asked]), with_zeros(cases)
+            notes += [SPARSE] if len(cases[:asked]) > rows else []
         known = cases[: forecast_date(date, cases.index[0], cases.index[-1])]
         if known.index[-1] < asked:
             notes.append(_why_earlier(known.index[-1], asked, date is not None))
@@ -113,7 +113,10 @@ def is_sparse(cases: pd.Series, file_is_sparse: bool = False) -> bool:
     """Whether a missing row means no cases: none is written as zero, and the counts are small.
 
     Unless the other regions show it, a fifth of the series' own recent rows must be missing too.
+    A list of patients is sparse by its nature.
     """
+    if len(cases) and cases.attrs["reading"].get("layout") == "a row a patient":
+        return True
     if cases.empty or has_zeros(cases) or np.median(np.diff(cases, prepend=0)[-5:]) > FEW:
         return False
     recent = cases.index[-20:]

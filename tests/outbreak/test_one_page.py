@@ -78,6 +78,7 @@ def test_years_of_weekly_rows_get_R_and_seasons_on_a_page_that_fits_a_phone(
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
+        ([], "pass --region. For all of them, pass --all-regions."),
         (["--region", "Othr"], "Other"),
         (["--region", "Other", "--date", "1/3/23"], "not a day written as 2020-04-01"),
         (["--region", "Other", "--date", "2024-01-01"], "from 2023-01-01 to 2023-03-11"),

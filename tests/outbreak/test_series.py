@@ -45,3 +45,13 @@ def test_filling_in_gives_back_the_series_that_lost_its_zeros(counts):
     filled = series.with_zeros(written)
     assert filled.to_dict() == new.cumsum()[filled.index].to_dict()
     assert set(written.index) <= set(filled.index) and filled.index[-1] > new.index[-8]
+
+
+def test_in_a_list_of_patients_silence_is_no_cases(tmp_path):
+    days = pd.date_range("2025-01-01", periods=90)
+    rows = [(day, "A") for day in days] + [(day, "B") for day in days[:20:3]]
+    patients = pd.DataFrame(rows, columns=["date", "county"]).rename_axis("patient id")
+    patients.to_csv(tmp_path / "list.csv")
+    quiet, busy = (outbreak.load(tmp_path / "list.csv", county, None) for county in "BA")
+    assert (quiet.known.index[-1], quiet.known.iloc[-1]) == (days[-1], 7)
+    assert series.SPARSE in quiet.repairs and series.SPARSE not in busy.repairs
