@@ -59,11 +59,8 @@ bench: env ## Measure speed beside peers; ONLY=fit runs one. Installs the `bench
 lint: env ## Run ruff and mypy
 	@"$(PY)" -m ruff check . && "$(PY)" -m ruff format --check . && "$(PY)" -m mypy
 
-coefficients: env ## Retrain the default forecast and covid2020, and rerun the notebooks that use them
+coefficients: env ## Retrain the default forecast; then run `make figures`
 	@"$(PY)" scripts/train_default.py
-	@"$(PY)" -m epilib figures --only 06
-	cp figures/06_backtest/coefficients.csv epilib/forecasting/coefficients.csv
-	@for notebook in 06 07 09 00; do "$(PY)" -m epilib figures --only $$notebook || exit; done
 
 sync: env ## Bring the README's verdicts and codecheck.yml in step with figures/
 	@"$(PY)" scripts/sync.py

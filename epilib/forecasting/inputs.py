@@ -11,7 +11,7 @@ from epilib.models import Array
 YEARS = np.round(52.18 * np.arange(1, 6)).astype(int)  # in weeks
 WEEKS, DAYS = YEARS[-1] + 55, 28  # how far back it looks
 AGE = np.arange(WEEKS, dtype=np.float32)[::-1]
-EQUAL = np.ones(1, dtype=np.float32)  # as weights
+EQUAL: np.ndarray = np.ones(1, dtype=np.float32)  # as weights
 
 
 def recent(history: History) -> Array:
@@ -56,7 +56,7 @@ def _mean(values: Array, weights: Array = EQUAL, prior: float = 1e-6) -> Array:
     """A weighted mean along each row, of what is not missing. A `prior` weight pulls it to 0."""
     missing = np.isnan(values + weights)
     values, weights = np.where(missing, 0, values), np.where(missing, 0, weights)
-    return np.vecdot(values, weights, axis=1) / (weights.sum(axis=1) + prior)
+    return np.einsum("ij...,ij...->i...", values, weights) / (weights.sum(axis=1) + prior)
 
 
 def _correlation(a: Array, b: Array, weights: Array = EQUAL) -> Array:
@@ -101,7 +101,7 @@ def _noise(z: Array, change: Array) -> list[Array]:
 def _past_years(z: Array, change: Array, lags: np.ndarray) -> list[Array]:
     """What came next at this time of other years, weighted by how well that foretold this one."""
     weeks = WEEKS - 1 - lags[:, None] + np.arange(-53, 10)  # now is at 53
-    weights = 0.85 ** np.arange(len(lags), dtype=np.float32)[:, None]
+    weights: np.ndarray = 0.85 ** np.arange(len(lags), dtype=np.float32)[:, None]
     usual = _mean(change[:, weeks], weights)
     usual[np.isnan(change[:, weeks[0]])] = np.nan
     came, then = change[:, -54:], usual[:, :54]
@@ -130,7 +130,7 @@ def _analogues(z: Array) -> list[Array]:
     """What followed the earlier weeks that were most like this one, in level and in slope."""
     level = (z[:, 1:] + z[:, :-1]) / 2
     traits = [level[:, 6:] / 2, level[:, 6:] - level[:, 4:-2], (level[:, 6:] - level[:, :-6]) / 2]
-    distance = sum((trait[:, :-8] - trait[:, -1:]) ** 2 for trait in traits)
+    distance = np.sum([(trait[:, :-8] - trait[:, -1:]) ** 2 for trait in traits], axis=0)
     spread = _mean(traits[1] ** 2)[:, None] + 1e-3
     likeness = 1 / (1 + 3 * distance / spread) ** 3
     found = []

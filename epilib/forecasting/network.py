@@ -16,7 +16,7 @@ DECAY = 0.2  # pulls every weight towards 0
 class Network:
     """Layers of rectified linear units. A layer's last row is its constant."""
 
-    layers: list[Array]
+    layers: list[np.ndarray]
 
     @classmethod
     def random(cls, sizes: list[int], rng: np.random.Generator) -> "Network":
@@ -69,10 +69,12 @@ class Network:
         batches = np.array_split(order, len(order) // BATCH)
         for step, rows in enumerate(batches):
             size = rate * min((step + 1) / 200, 1 - step / len(batches))
-            gradients = new.gradients(*(part[rows] for part in examples), levels.astype(np.float32))
+            inputs, outcomes, weights = (part[rows] for part in examples)
+            gradients = new.gradients(inputs, outcomes, weights, levels.astype(np.float32))
             for layer, gradient, mean, square in zip(
                 new.layers, gradients, means, squares, strict=True
             ):
+                # The tiny terms keep idle units clear of numbers that a CPU is slow with.
                 mean += 0.1 * (gradient + 1e-12 - mean)
                 square += 0.01 * (gradient**2 + 1e-12 - square)
                 layer -= size * (mean / np.sqrt(square) + DECAY * layer)

@@ -6,6 +6,7 @@ wider than any one disease needs. See docs/default-forecast.md.
 
 from collections.abc import Callable
 from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -20,12 +21,12 @@ from epilib.models.sir import SIR
 YEAR = 365.25
 
 
-def between(rng: Generator, low: float, high: float, size: int | None = None) -> Array:
-    """A draw whose log is uniform, so that every order of magnitude is as likely."""
+def between(rng: Generator, low: float, high: float, size: int | None = None) -> Any:
+    """A draw, or `size` of them, whose log is uniform: every order of magnitude is as likely."""
     return np.exp(rng.uniform(np.log(low), np.log(high), size))
 
 
-def wander(rng: Generator, days: int, memory: float | Array, smooth: bool = False) -> Array:
+def wander(rng: Generator, days: int, memory: float, smooth: bool = False) -> Array:
     """Noise of variance 1 that forgets in `memory` days. If `smooth`, its slope persists too."""
     keep, run_in = np.exp(-1 / memory), int(3 * memory)
     noise = lfilter([np.sqrt(1 - keep**2)], [1, -keep], rng.standard_normal(days + run_in))
@@ -68,7 +69,7 @@ def _standard(daily: Array) -> tuple[Array, Array]:
     return time[kept], np.log(height[kept])
 
 
-def _wave(rng: Generator, days: int, peak: float, width: float | Array) -> Array:
+def _wave(rng: Generator, days: int, peak: float, width: float) -> Array:
     """One of the papers' waves, which may fall more slowly than its model has it."""
     model = rng.choice(list(shapes()))
     time, height = shapes()[model][rng.integers(12)]
@@ -127,53 +128,75 @@ def endemic(rng: Generator) -> Array:
     return cases * between(rng, 0.06, 600)
 
 
-def renewal(rng: Generator, n: int, recurrent: bool) -> list[Array]:
-    """The renewal equation, with chance: each day's cases are R times those a generation before.
+def drifting(rng: Generator, n: int) -> list[Array]:
+    """R wanders and now and then jumps, and people react to many cases by lowering it."""
+    days, generation = 1100, between(rng, 4, 18, n)
+    change = between(rng, 0.012, 0.055, n) * generation**0.75  # the usual size of one, in log R
+    jumps = (rng.random((days, n)) < 1 / 200) * rng.normal(1, 2, (days, n))
+    jumps = lfilter([0.1], np.poly([0.9, 0.985]), jumps, axis=0)  # rise in days, fade in months
+    at_first = rng.uniform(0, 4, n) * np.exp(-np.arange(days)[:, None] / between(rng, 15, 90, n))
+    log_R = change * (rng.uniform(-1.2, 3, n) + at_first + jumps + _wanders(rng, days, n))
+    towns = _Towns(
+        people=between(rng, 3e5, 3e9, n),
+        susceptible=np.ones(n),
+        renewed=np.full(n, 0.004),
+        reaction=change * rng.uniform(0.3, 1.5, n),
+        first_cases=between(rng, 0.1, 100, n),
+    )
+    return list(_renewal(rng, np.exp(log_R), generation, towns).T)
 
-    If `recurrent`, R follows the seasons and the share who are susceptible, whom births or waning
-    immunity replace. If not, R drifts and jumps, and people react to many cases by lowering it.
-    """
-    days, longest = (3600 if recurrent else 1100), 35
-    generation = between(rng, 4, 18, n)
-    shape, lags = between(rng, 3, 25, n), np.arange(longest, 0, -1)[:, None]
-    weights = np.exp(shape * (np.log(lags / generation) - lags / generation + 1))
+
+def recurrent(rng: Generator, n: int) -> list[Array]:
+    """R follows the seasons, and waves return as births or lost immunity renew the susceptible."""
+    days, generation, R0 = 3600, between(rng, 4, 18, n), between(rng, 1.5, 20, n)
+    angle = 2 * np.pi * (np.arange(days)[:, None] / YEAR + rng.random(n))
+    log_R = np.log(R0) + rng.uniform(0, 0.25, n) * np.cos(angle)
+    log_R += rng.uniform(0, 0.12, n) * np.column_stack([_calendar(rng, days) for _ in range(n)])
+    log_R += between(rng, 0.02, 0.12, n) * _wanders(rng, days, n)
+    # Left alone, the waves come every 2π √(generation / ((R0 − 1) renewed)) days.
+    renewed = generation / (R0 - 1) * (2 * np.pi / between(rng, 180, 1000, n)) ** 2
+    people = between(rng, 3e4, 1e7, n)
+    towns = _Towns(people, 1 / R0, renewed, reaction=np.zeros(n), first_cases=renewed * people / 3)
+    return list(_renewal(rng, np.exp(log_R), generation, towns)[730:].T)  # once it has settled
+
+
+def _wanders(rng: Generator, days: int, n: int) -> Array:
+    memories = between(rng, 10, 60, n)
+    return np.column_stack([wander(rng, days, m, smooth=rng.random() < 0.5) for m in memories])
+
+
+class _Towns(NamedTuple):
+    people: Array
+    susceptible: Array  # the share of them, at first
+    renewed: Array  # the share of the immune who are replaced each day
+    reaction: Array  # how far log R falls as cases grow e-fold, once they alarm people
+    first_cases: Array  # a day
+
+
+def _renewal(rng: Generator, R: Array, generation: Array, towns: _Towns) -> Array:
+    """Each day's cases are about R times those a generation before. A column is a town."""
+    (days, n), longest = R.shape, 35
+    ages = np.arange(longest, 0, -1)[:, None] / generation
+    weights = np.exp(between(rng, 3, 25, n) * (np.log(ages) - ages + 1))  # a gamma curve
     weights /= weights.sum(axis=0)
     imports, clumping = between(rng, 0.005, 5, n), between(rng, 0.1, 5, n)
-    if recurrent:
-        R0, people = between(rng, 1.5, 20, n), between(rng, 3e4, 1e7, n)
-        # Left alone, the waves come every 2π √(generation / ((R0 − 1) renewed)) days.
-        renewed = generation / (R0 - 1) * (2 * np.pi / between(rng, 180, 1000, n)) ** 2
-        angle = 2 * np.pi * (np.arange(days)[:, None] / YEAR + rng.random(n))
-        log_R = np.log(R0) + rng.uniform(0, 0.25, n) * np.cos(angle)
-        log_R += rng.uniform(0, 0.12, n) * np.column_stack([_calendar(rng, days) for _ in range(n)])
-        change, reaction, start = between(rng, 0.02, 0.12, n), np.zeros(n), renewed * people / 3
-    else:
-        R0, people, renewed = np.ones(n), between(rng, 3e5, 3e9, n), np.full(n, 0.004)
-        change = between(rng, 0.012, 0.055, n) * generation**0.75
-        jumps = (rng.random((days, n)) < 1 / 200) * rng.normal(1, 2, (days, n))
-        first = rng.uniform(0, 4, n) * np.exp(-np.arange(days)[:, None] / between(rng, 15, 90, n))
-        log_R = change * (first + lfilter([0.1], [1, -1.885, 0.8865], jumps, axis=0))
-        log_R += change * rng.uniform(-1.2, 3, n)
-        reaction, start = change * rng.uniform(0.3, 1.5, n), between(rng, 0.1, 100, n)
-    drifts = [wander(rng, days, m, smooth=rng.random() < 0.5) for m in between(rng, 10, 60, n)]
-    log_R += change * np.column_stack(drifts)
-    cases, susceptible = np.tile(start, (longest + days, 1)), 1 / R0
-    alarming, felt = between(rng, 5, 50_000, n), np.zeros(n)
-    for day, R in enumerate(np.exp(log_R)):
+    alarming, alarm = between(rng, 5, 50_000, n), np.zeros(n)
+    cases, susceptible = np.tile(towns.first_cases, (longest + days, 1)), towns.susceptible.copy()
+    for day in range(days):
         infectious = np.einsum("ij,ij->j", weights, cases[day : day + longest])
-        expected = R * susceptible * np.exp(-reaction * felt) * infectious + imports
+        expected = R[day] * susceptible * np.exp(-towns.reaction * alarm) * infectious + imports
         new = rng.poisson(rng.gamma(expected / clumping, clumping))
-        cases[day + longest] = new = np.minimum(new, susceptible * people / 2)
-        susceptible += renewed * (1 - susceptible) - new / people
-        felt += (np.log1p(new / alarming) - felt) / 25
-    reported = lfilter([0.25], [1, -0.75], cases[longest:], axis=0) * between(rng, 0.05, 1, n)
-    return list(reported[730 * recurrent :].T)
+        cases[day + longest] = new = np.minimum(new, susceptible * towns.people / 2)
+        susceptible += towns.renewed * (1 - susceptible) - new / towns.people
+        alarm += (np.log1p(new / alarming) - alarm) / 25
+    noticed = lfilter([0.25], [1, -0.75], cases[longest:], axis=0)  # three days later, on average
+    return noticed * between(rng, 0.05, 1, n)
 
 
 FAMILIES: dict[str, Callable[[Generator, int], list[Array]]] = {
     "outbreaks": lambda rng, n: [outbreak(rng) for _ in range(n)],
     "seasons": lambda rng, n: [seasons(rng) for _ in range(n)],
     "endemic": lambda rng, n: [endemic(rng) for _ in range(n)],
-    "drifting": lambda rng, n: renewal(rng, n, recurrent=False),
-    "recurrent": lambda rng, n: renewal(rng, n, recurrent=True),
+    "drifting": drifting,
+    "recurrent": recurrent,
 }

@@ -28,13 +28,13 @@ def counted(rng: Generator, expected: Array) -> Array:
     cases = rng.poisson(rng.gamma(mean / cluster, cluster)).astype(float)
 
     if rng.random() < 0.4:  # a holiday, at the same time each year
-        length, share, made_up = rng.integers(5, 15), rng.uniform(0.1, 0.6), rng.random()
+        length, share, made_up = int(rng.integers(5, 15)), rng.uniform(0.1, 0.6), rng.random()
         for start in np.arange(rng.uniform(0, YEAR), days, YEAR).astype(int):
             _hold_back(rng, cases, start, length, share, made_up)
     if rng.random() < 0.3:  # backlogs
         for start in rng.integers(days, size=rng.poisson(days / between(rng, 40, 400))):
             share, made_up = min(rng.uniform(0.3, 1.5), 1), float(rng.random() < 0.7)
-            _hold_back(rng, cases, start, rng.integers(2, 14), share, made_up)
+            _hold_back(rng, cases, start, int(rng.integers(2, 14)), share, made_up)
     return cases
 
 

@@ -44,7 +44,8 @@ def test_a_few_cases_a_week_get_bands_near_those_of_chance_alone(mean, rng):
     made = np.array([default(history(rng.poisson(mean, 60)), 4)[3] for _ in range(30)])
     typical = np.median(made, axis=0)
     assert typical[MEDIAN] == pytest.approx(mean, abs=0.7)
-    assert 1 <= typical[HIGH] / poisson.ppf(0.975, mean) < 2
+    by_chance = poisson.ppf(0.975, mean)
+    assert by_chance <= typical[HIGH] < 1.5 * by_chance + 3
 
 
 def test_noise_around_a_steady_level_is_not_chased(rng):
