@@ -50,7 +50,7 @@ def test_each_region_gets_the_librarys_forecast_and_its_numbers_reach_the_page(w
         assert cells[5].startswith(
             f"{epilib.reproduction_number(known, 5, 2)['mean'].iloc[-1]:.2f}"
         )
-    assert len(page.select("figure svg")) == 2 and not page.select("#repairs")
+    assert len(page.select("figure svg")) == 2 and "rows are weekly" not in page.text
     assert [note.text for note in page.select(".note")] == [
         "No region has a row on 2026-01-06: the forecast starts on 2026-01-03."
     ]
