@@ -1,4 +1,4 @@
-"""read_cases on made-up files of 100 MB, beside pandas.read_csv."""
+"""read_cases and read_regions on made-up files of 100 MB, beside pandas.read_csv."""
 
 import sys
 import tempfile
@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import peak_megabytes, ratio, side_by_side
-from epilib import read_cases
+from epilib import read_cases, read_regions
 
 DAYS = pd.date_range("2020-01-01", periods=1200).strftime("%Y-%m-%d")
 
@@ -44,19 +44,21 @@ def serially(path: Path) -> None:
 
 
 def run() -> Iterator[str]:
-    alone = "import sys, epilib; epilib.read_cases(sys.argv[1], 'Place 7')"
+    alone = "import sys, epilib; epilib.read_regions(sys.argv[1], region_column=sys.argv[2])"
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "cases.csv")
-        for shape in (wide, narrow):
+        for shape, places in [(wide, "location"), (narrow, "county")]:
             write(path, shape)
-            memory = peak_megabytes([sys.executable, "-c", alone, str(path)])
-            ours, theirs, one_thread = side_by_side(
+            memory = peak_megabytes([sys.executable, "-c", alone, str(path), places])
+            one, every, theirs, one_thread = side_by_side(
                 5,
                 partial(read_cases, path, "Place 7"),
+                partial(read_regions, path, region_column=places),
                 partial(pd.read_csv, path),
                 partial(serially, path),
             )
             name = f"{shape.__name__} file"
-            yield f"{name}, time over pandas': {ratio(ours, theirs)}; target 2 or less"
-            yield f"{name}, time over pandas' on one thread: {ratio(ours, one_thread)}"
-            yield f"{name}, memory: {memory:.0f} MB; target under 1,000"
+            yield f"{name}, time over pandas': {ratio(one, theirs)}; target 2 or less"
+            yield f"{name}, time over pandas' on one thread: {ratio(one, one_thread)}"
+            yield f"{name}, every region over one: {ratio(every, one)}; target 3 or less"
+            yield f"{name}, memory for every region: {memory:.0f} MB; target under 1,000"

@@ -61,7 +61,7 @@ def parse_counts(cells: np.ndarray, days: np.ndarray, reading: Reading) -> np.nd
     if cells.dtype != object:
         return _without_codes(cells.astype(float), reading)
     codes, found = pd.factorize(cells)
-    texts = [cell if isinstance(cell, str) else f"{cell:.0f}" for cell in found]
+    texts = [f"{cell:.0f}" if isinstance(cell, float) else str(cell) for cell in found]
     if PLAIN.fullmatch("\n".join([*texts, ""])) and not any("\n" in text for text in texts):
         values = list(map(float, texts))
     else:

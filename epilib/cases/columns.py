@@ -11,7 +11,7 @@ import pandas as pd
 from epilib.cases.cells import is_count, is_missing, is_number
 from epilib.cases.dates import is_period, piece, unit_of
 from epilib.cases.record import CaseFileError, Reading, ask, ask_region, listed
-from epilib.cases.table import BEYOND, Table
+from epilib.cases.table import Table
 from epilib.cases.words import countries, find_name, key, meaning, names_region
 
 SOURCES = tomllib.loads(Path(__file__).with_name("sources.toml").read_text("utf-8"))
@@ -94,7 +94,7 @@ def with_source(table: Table, reading: Reading) -> Reading:
 
 def read_columns(table: Table, reading: Reading) -> Columns:
     kinds = _kinds(table, reading)
-    spread = _spread(table, kinds)
+    spread = _dates_across(table.header) if table.across else _pieces_across(kinds)
     units = {name: kinds[name] for name in kinds if kinds[name] in UNITS and name not in spread}
     labels = [name for name in kinds if kinds[name] == "labels" and name not in spread]
     numbers = [name for name in kinds if kinds[name] == "numbers" and name not in spread]
@@ -104,25 +104,22 @@ def read_columns(table: Table, reading: Reading) -> Columns:
     candidates = named or [c for c in numbers if _may_count(c) or names_region(c, reading.region)]
     candidates = [] if spread else [c for c in candidates if c in numbers]
     frame = table.load([*units, *labels], [*candidates, *spread])
-    beyond, noted = frame[BEYOND].cat, meaning(table.header[-1]).has("note")
-    overlong = (beyond.categories.str.strip() != "")[beyond.codes]
-    for number, (row, _) in enumerate(table.typed[: len(frame)]):
-        extra = row[len(table.header) - 1 :]
-        overlong[number] |= len(extra) > 1 and (any(extra[1:]) or (noted and is_number(extra[0])))
     columns = Columns(
         header=table.header,
         units=units,
         spread=spread,
         labels={name: Labels.of(frame[name], name in labels) for name in [*units, *labels]},
-        places=_places(table, labels, bool(spread), reading),
+        places=_places(table, labels, reading),
         numbers=numbers,
         named=named,
         cells={name: frame[name].to_numpy() for name in candidates},
         matrix=frame[list(spread)].to_numpy(),
-        overlong=overlong,
+        overlong=table.overlong(frame),
     )
+    if _is_line_list(columns):
+        return replace(columns, line_list=True)
     _fill_merged(columns, reading)
-    return replace(columns, line_list=_is_line_list(table, columns))
+    return columns
 
 
 def _kinds(table: Table, reading: Reading) -> dict[str, str]:
@@ -130,7 +127,7 @@ def _kinds(table: Table, reading: Reading) -> dict[str, str]:
     chosen = [reading.region_column, *reading.where]
     chosen += [*reading.source.get("where", ()), *reading.source.get("prefer", ())]
     labels = [find_name(name, table.header) for name in chosen]
-    counts = [find_name(name, table.header) for name in reading.count_column]
+    counts = [find_name(name, table.header) for name in [*reading.count_column, reading.region]]
     dates = find_name(reading.date_column, table.header)
     kinds = {}
     for j, name in enumerate(table.header):
@@ -139,7 +136,9 @@ def _kinds(table: Table, reading: Reading) -> dict[str, str]:
             continue
         cells = [row[j] for row in table.sample if not is_missing(row[j])]
         unit = "" if table.across else _unit(name + " date" * (name == dates), cells)
-        if name in counts and not meaning(name).has("code") and any(map(is_count, cells or ["0"])):
+        is_state = is_initials(name) and sum(map(is_initials, table.header)) > 3
+        is_named = name in counts and not _is_code(name, cells)
+        if (is_state or is_named) and any(map(is_count, cells or ["0"])):
             kinds[name] = "numbers"
         else:
             kinds[name] = unit or ("labels" if name in labels else _label_or_number(name, cells))
@@ -154,9 +153,17 @@ def _unit(header: str, cells: list[str]) -> str:
     return next(fitting, "")
 
 
+def _is_code(name: str, cells: list[str]) -> bool:
+    """Whether a column is like 'fips', or like a 'Case number' that runs 1, 2, 3 and so on."""
+    if re.fullmatch(r"case[ _]?(no\.?|nr|num|number|#)?", name.lower()) and len(cells) > 2:
+        numbers = [int(cell) for cell in cells if re.fullmatch(r"\d{1,9}", cell)]
+        return len(numbers) == len(cells) and set(np.abs(np.diff(numbers))) == {1}
+    return meaning(name).has("code")
+
+
 def _label_or_number(name: str, cells: list[str]) -> str:
     words, numeric = meaning(name), sum(map(is_count, cells))
-    if words.has("code"):
+    if _is_code(name, cells):
         return "labels"
     if words.is_count or words.has("other", "class"):
         counts = numeric or (not cells and not words.has("indicator"))
@@ -167,30 +174,43 @@ def _label_or_number(name: str, cells: list[str]) -> str:
     return "labels" if coded and not (words.rest and cells) else "numbers"  # 'Cook County' counts
 
 
+def is_initials(name: str) -> bool:
+    """Whether a header is like 'DE' or 'OR', which are places as well as words."""
+    return bool(re.fullmatch("[A-Z]{2}", name))
+
+
 def _may_count(name: str) -> bool:
     words = meaning(name)
     unknown = words.rest and not (words.has("other") or words.is_time)
-    return bool(words.is_count or unknown or (words.has("class") and not words.has("other")))
+    return bool(
+        words.is_count
+        or unknown
+        or is_initials(name)
+        or (words.has("class") and not words.has("other"))
+    )
 
 
-def _spread(table: Table, kinds: dict[str, str]) -> dict[str, str]:
-    """The columns that are headed by a date, or by the piece of one that the rows lack."""
-    if table.across:
-        dated = [name for name in table.header if is_period(name, "date")]
-        after = [
-            n for n in table.header[table.header.index(dated[0]) :] if not is_period(n, "date")
-        ]
-        # Among the dates, a header with a digit is one too, perhaps misspelt.
-        odd = [n for n in after if re.search(r"\d", n) and not n.startswith("column ")]
-        odd = [name for name in odd if meaning(name).roles <= {"filler"} and len(name) < 20]
-        odd += [name for name in table.header if re.fullmatch(r"\d+[-/.]\d+([-/.]\d+)?\s*", name)]
-        spread = {*dated, *odd}
-        return {name: "date" for name in table.header if name in spread}
+def _dates_across(header: list[str]) -> dict[str, str]:
+    """The headers that are dates. Among them, any other with a digit is one too, misspelt."""
+    dates: dict[str, str] = {}
+    for name in header:
+        unexplained = meaning(name).roles <= {"filler"} and not name.startswith("column ")
+        among = bool(dates) and unexplained and re.search(r"\d", name) and len(name) < 20
+        if among or is_period(name, "date") or re.fullmatch(r"\d+([-/.]\d+){1,2}\s*", name):
+            dates[name] = "date"
+    return dates
+
+
+def _pieces_across(kinds: dict[str, str]) -> dict[str, str]:
+    """The headers that give the piece of a date that the rows lack: the months of their year."""
     has = set(kinds.values())
-    lacking = {"year": 1} if "year" not in has else {"month": 2, "week": 2}
-    if "year" in has and has & {"month", "week"}:
-        lacking = {} if has & {"week", "day"} else {"day": 28}
-    for unit, least in {} if "date" in has else lacking.items():
+    if "date" in has or ("year" in has and has & {"week", "day"}):
+        return {}
+    if "year" not in has:
+        fewest = {"year": 1}
+    else:
+        fewest = {"day": 28} if "month" in has else {"month": 2, "week": 2}
+    for unit, least in fewest.items():
         names = [name for name in kinds if kinds[name] not in UNITS and piece(name, unit)]
         if unit in ("month", "week") and all(name.strip().isdecimal() for name in names):
             least = 13  # 1 to 12 could be months, weeks or regions
@@ -199,7 +219,7 @@ def _spread(table: Table, kinds: dict[str, str]) -> dict[str, str]:
     return {}
 
 
-def _places(table: Table, labels: list[str], spread: bool, reading: Reading) -> list[str]:
+def _places(table: Table, labels: list[str], reading: Reading) -> list[str]:
     if reading.region_column:
         return [named_column("region_column", reading.region_column, labels, table.header)]
     ranks = {}
@@ -243,7 +263,7 @@ def _fill_merged(columns: Columns, reading: Reading) -> None:
             inner += [c for c in columns.units if c != name]
         rows = np.arange(columns.size)
         goes_on = columns.are_filled(rows, inner)
-        if (empty & goes_on).sum() > empty.sum() / 2:
+        if 2 * (empty & goes_on).sum() >= empty.sum():
             above = np.maximum.accumulate(np.where(empty, 0, rows))
             columns.labels[name] = Labels(
                 labels.codes[np.where(goes_on, above, rows)], labels.names
@@ -258,16 +278,17 @@ def identifiers(columns: Columns) -> list[str]:
         for name, labels in columns.labels.items()
         if (meaning(name).has("code", "patient", "case") or name in columns.named)
         and not meaning(name).is_place
-        and len(labels.names) > max(0.9 * (columns.size - 2), 1)
+        and len(labels.names) > max(0.9 * columns.size, 2)
     ]
 
 
-def _is_line_list(table: Table, columns: Columns) -> bool:
+def _is_line_list(columns: Columns) -> bool:
     """Whether each row is a patient: nothing counts cases, and the rows describe people."""
     ids = identifiers(columns)
     if columns.named or columns.spread:
         return len(columns.named) == 1 and columns.named[0] in ids
     words = [meaning(name) for name in columns.numbers]
+    words += [meaning(c) for c in columns.labels if c not in ids and meaning(c).is_amount]
     if any(meaning(name).has("case", "patient") for name in ids):
         return not any(w.is_count and not w.rest for w in words)
     describes = ids or any(meaning(name).has("group") for name in columns.labels)
@@ -297,49 +318,59 @@ def choose_count(
     own = [name for name in columns.cells if names_region(name, region)]
     exact = [name for name in own if key(name) == key(region)]
     filled = [c for c in exact or own or columns.cells if has_counts(columns.cells[c][rows])]
-    unnamed = [name for name in filled if name.startswith("column ")]
-    vague = [c for c in filled if c not in unnamed and (meaning(c).rest or not meaning(c).is_count)]
-    if not (chosen := exact or likeliest(filled, reading) or vague or unnamed):
+    vague = [name for name in filled if _is_vague(name)]
+    if not (chosen := exact or likeliest(filled, reading) or vague or filled):
         raise CaseFileError(
             f"No column holds numbers of cases{' for this region' if by_rows or own else ''} "
             f"among {listed(columns.header, 12)}: {ask('count_column')}."
         )
-    first, words = chosen[0], meaning(chosen[0])
-    unknown = [name for name in vague if meaning(name).rest]
-    plain = any(meaning(name).is_cases and not meaning(name).rest for name in chosen)
-    several = len({meaning(name).rest for name in unknown}) > 1
-    if (
-        unknown
-        and not (plain or by_rows or own)
-        and (several or first in unknown and not words.is_count)
-    ):
-        otherwise = f"If no column is a region, {ask('count_column')}."
-        if region:
-            raise CaseFileError(f"{ask_region(unknown, reading)} {otherwise}")
-        if len(vague) > 1:
-            raise CaseFileError(
-                f"The columns are {listed(vague, 12)}: {ask('region')}. {otherwise}"
-            )
-        own, region = [first] * (key(first) in countries()), first
-    if first in vague and not (words.is_cases or own):
+    first = chosen[0]
+    if not (by_rows or own) and _may_be_regions(chosen, vague, reading):
+        own, region = ([first] if key(first) in countries() else []), first
+    if first in vague and not (own or meaning(first).is_cases):
         chosen = vague  # nothing says that it is the cases, so it must be the only one left
-    texts = {
-        columns.cells[name][rows].astype(str).tobytes() for name in chosen[: 9 * (len(chosen) > 1)]
-    }
-    if len(chosen) > 1 and (set(vague) & set(chosen) or len(texts) > 1):
+    cells = pd.Series(columns.cells[first][rows]) if chosen[1:] else None
+    if any(c in vague or not pd.Series(columns.cells[c][rows]).equals(cells) for c in chosen[1:]):
         raise CaseFileError(
             f"Any of {listed(chosen, 12)} may hold the cases: {ask('count_column')}, "
             "once for each column if the cases come in parts."
         )
-    explained = words.has("illness") or (words.is_cases and words.has("date", "week"))
-    if first in vague and not own and (words.has("class") or not explained):
-        if ids := identifiers(columns):
-            raise CaseFileError(
-                f"No header says cases: {ask('count_column')} as {listed(first)} if that holds "
-                f"them, or as {listed(ids[0])} if each row is a patient."
-            )
-        reading.warn(f"{listed(first)} was taken for the cases: if not, {ask('count_column')}.")
+    if first in vague and not own:
+        _doubt_leftover(first, columns, reading)
     return first, (first.strip() if exact else region) if own else ""
+
+
+def _is_vague(name: str) -> bool:
+    """Whether a column has a header, and that says anything but a plain count."""
+    return not name.startswith("column ") and bool(meaning(name).rest or not meaning(name).is_count)
+
+
+def _may_be_regions(chosen: list[str], vague: list[str], reading: Reading) -> bool:
+    """Whether unknown headers may name regions. If so, any but a lone one must be asked for."""
+    unknown = [name for name in vague if meaning(name).rest]
+    if any(meaning(name).is_cases and not meaning(name).rest for name in chosen):
+        return False
+    several = len({meaning(name).rest for name in unknown}) > 1
+    if not several and (chosen[0] not in unknown or meaning(chosen[0]).is_count):
+        return False
+    if not reading.region and len(vague) == 1:
+        return True
+    problem = f"The columns are {listed(vague, 12)}: {ask('region')}."
+    problem = ask_region(unknown, reading) if reading.region else problem
+    raise CaseFileError(f"{problem} If no column is a region, {ask('count_column')}.")
+
+
+def _doubt_leftover(name: str, columns: Columns, reading: Reading) -> None:
+    words = meaning(name)
+    explained = words.has("illness") or (words.is_cases and words.has("date", "week"))
+    if explained and not words.has("class"):
+        return
+    if ids := identifiers(columns):
+        raise CaseFileError(
+            f"No header says cases: {ask('count_column')} as {listed(name)} if that holds "
+            f"them, or as {listed(ids[0])} if each row is a patient."
+        )
+    reading.warn(f"{listed(name)} was taken for the cases: if not, {ask('count_column')}.")
 
 
 def has_counts(cells: np.ndarray) -> bool:

@@ -31,7 +31,7 @@ WEEK = r"(?:w|wk|week|kw|cw|ew|se|s|sem|semana|semaine|woche|неделя|epi ?w
 GAP, NUMBER = r"[-_/., ]*", r"(?P<number>\d\d?)"
 # A year and the number of a week or month in it. Without a mark, it could be either.
 NUMBERED = [
-    ("week", re.compile(rf"{YEAR}年?{GAP}{WEEK}{NUMBER}[週周]?")),
+    ("week", re.compile(rf"{YEAR}年?{GAP}{WEEK}{NUMBER}(?:[週周]|-[17])?")),
     ("week", re.compile(rf"{YEAR}年{NUMBER}[週周]")),
     ("week", re.compile(rf"{WEEK}{NUMBER}[-_/., ]+{YEAR}")),
     ("month", re.compile(rf"{YEAR}{GAP}m{NUMBER}")),

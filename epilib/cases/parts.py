@@ -48,7 +48,7 @@ def without_wholes(
         if cells.has_one_a_day and column not in diseases:
             break
         if len(columns.labels[column].on(cells.rows)) > 1:
-            cells = _whole_alone(cells, columns, column, dimensions, column in parts, reading)
+            cells = _whole_alone(cells, columns, column, dimensions, reading)
         found = [n for n in columns.labels[column].on(cells.rows).values() if not is_blank(n)]
         if column in diseases and len(found) > 1 and not find_name(column, reading.where):
             problem = f"{listed(column)} has {listed(found, 12)}: to pick one, "
@@ -63,7 +63,6 @@ def _whole_alone(
     columns: Columns,
     column: str,
     dimensions: list[str],
-    is_part: bool,
     reading: Reading,
 ) -> Cells:
     labels = columns.labels[column]
@@ -80,7 +79,7 @@ def _whole_alone(
     shared = [columns.labels[c].on(cells.rows) for c in naming]
     parents = {key(name) for each in shared if len(each) == 1 for name in each.values()}
     parents = {name for name in parents if len(name) > 1 and name != "na" and not name.isdecimal()}
-    whole = _find_whole(grid, present, names, parents, column, is_part, reading)
+    whole = _find_whole(grid, present, names, parents, column, reading)
     if whole is None:
         return cells
     is_whole = label == whole
@@ -106,7 +105,6 @@ def _find_whole(
     names: list[str],
     parents: set[str],
     column: str,
-    is_part: bool,
     reading: Reading,
 ) -> int | None:
     """Which column of `grid`, a day by a label, holds the sum of the others, if any does."""
@@ -118,21 +116,23 @@ def _find_whole(
         sums = grid[together[:, j]].sum(axis=0)
         if together[:, j].any() and sums[j] >= 0.9 * sums.max():
             return j
-    if reading.source.get("disjoint") or meaning(column).has("code") and not is_place:
-        return None
+    disjoint = reading.source.get("disjoint")
     # A county can bear its state's name and, by chance, have as many cases as one other county.
-    for j in empty + (alike if len(names) > 2 else []) if is_place else []:
+    own = empty + (alike if len(names) > 2 else [])
+    for j in [j for j in own if is_place and together[:, j].any()]:
         whole, rest = grid[together[:, j], j], _rest(grid[together[:, j]], j)
         levels = (1, 2, 3) if j in empty else (1,)  # the parts may have parts of their own
-        equal = any(np.abs(whole - rest / n).sum() <= 0.05 * whole.sum() for n in levels)
-        above = j in empty and (whole >= rest).all() and rest.sum() >= 0.6 * whole.sum()
-        if len(whole) and (equal or above):
+        if any(np.abs(whole - rest / n).sum() <= 0.05 * whole.sum() for n in levels):
             return j
-        if j in empty and is_part and len(whole):
+        if j in empty and not disjoint:
+            if (whole >= rest).all() and rest.sum() >= 0.6 * whole.sum():
+                return j
             reading.warn(
-                f"The rows with no {listed(column)} are not the sum of the others, and were added "
-                f"to them: to read them alone, {ask_where(column, '')}."
+                f"The rows with no {listed(column)} are not the sum of the others: "
+                f"to read them alone, {ask_where(column, '')}."
             )
+    if disjoint or (meaning(column).has("code") and not is_place):
+        return None
     j = int(grid.sum(axis=0).argmax())
     return j if _adds_up(grid[together[:, j]], j, column, names[j], reading) else None
 
@@ -143,7 +143,10 @@ def _adds_up(grid: np.ndarray, j: int, column: str, name: str, reading: Reading)
     if grid.shape[1] < 3 or whole.sum() <= 0 or np.mean(whole >= 0.99 * rest) < 0.95:
         return False
     share = rest.sum() / whole.sum()
-    in_step = np.abs(np.diff(whole - rest)).sum() <= 0.25 * np.abs(np.diff(whole)).sum()
+    steps, misses = np.diff(whole), np.abs(np.diff(whole - rest))
+    in_step = misses.sum() <= 0.25 * np.abs(steps).sum()
+    if len(steps) and np.mean(steps >= 0) > 0.9:  # running totals are smooth, so must match closely
+        in_step &= np.mean(misses <= 0.15 * steps + 3) >= 0.9
     # Parts in fixed proportion, like a single date, add up to one of them by a single chance.
     if share >= 0.85 and in_step and np.linalg.matrix_rank(grid) > 1:
         return True

@@ -21,6 +21,8 @@ from epilib.cases.words import meaning
 Span = tuple[date, date]
 SYSTEMS = {"iso": "iso", "mmwr": "cdc"}  # as epiweeks calls them
 MONDAY, SUNDAY = 0, 6
+# The pieces that make a period, the finest period first.
+FORMS = [("year", "month", "day"), ("year", "week"), ("year", "month"), ("year",)]
 
 
 @dataclass(frozen=True)
@@ -50,9 +52,8 @@ def read_periods(columns: Columns, rows: np.ndarray, reading: Reading) -> Period
         spans = _to_ends(spans, days, header, list(columns.units), reading)
     if used:
         reading.facts["date column"] = ", ".join(name.strip() for name in used.values())
-    else:
-        for text in [text for text in texts if text not in spans and text not in no_such_week]:
-            raise CaseFileError(f"{listed(text)} in the header is not a date: correct it.")
+    elif wrong := [text for text in texts if text not in spans and text not in no_such_week]:
+        raise CaseFileError(f"{listed(wrong[0])} in the header is not a date: correct it.")
     first, last = (
         np.array([spans[text][end] if text in spans else None for text in texts], "datetime64[D]")
         for end in (0, 1)
@@ -65,56 +66,58 @@ def read_periods(columns: Columns, rows: np.ndarray, reading: Reading) -> Period
 
 
 def _date_columns(columns: Columns, reading: Reading) -> dict[str, str]:
-    """The columns that date the rows, by what they give: a date, its start, or its pieces."""
+    """The columns that date the rows, by what they give: a date, its ends, or its pieces."""
     units, across = columns.units, set(columns.spread.values())
     if "date" in across:
         if reading.date_column:
-            raise CaseFileError(
-                "The dates are in the header: leave out date_column (--date-column)."
-            )
+            raise CaseFileError("The dates are across: leave out date_column (--date-column).")
         return {}
     has = {*units.values(), *across}
-    fine = "day" if {"day", "month"} <= has else "week" if "week" in has else "month"
-    names = [c for c in units if units[c] == "date" or (units[c] == fine and "year" in has)]
-    names = names or [c for c in units if units[c] == "year" and not has & {"week", "day"} - across]
+    pieces = next((set(form) for form in FORMS if has.issuperset(form)), set())
+    finest = next(
+        (unit for unit in ("day", "week", "month", "year") if unit in pieces - across), ""
+    )
+    # Years alone are read only on request: beside them may be weeks under an unknown header.
+    usable = ["date", finest] if len(pieces) > 1 else ["date"]
+    names = [name for name in units if units[name] in usable]
     if reading.date_column:
         names = [named_column("date_column", reading.date_column, list(units), columns.header)]
-    if not names:
+        pieces = next((set(f) for f in FORMS if f[-1] == units[names[0]] and not across), pieces)
+    best = _likeliest(names, columns, reading) if names else ""
+    if units.get(best) == "date":
+        return _with_partner(best, [name for name in units if units[name] == "date"])
+    if units.get(best) not in pieces or not has.issuperset(pieces):
         raise CaseFileError(
             f"The columns {listed(columns.header, 12)} give no whole dates: add a column of "
-            "dates, or of calendar years beside the weeks or months."
+            "dates, or head two columns 'year' and 'week' or 'month'."
+            + (f" If each row is a whole year, {ask('date_column')}." if "year" in has else "")
         )
+    used = [
+        max((name for name in units if units[name] == unit), key=lambda name: _likeness(name, best))
+        for unit in pieces - across - {units[best]}
+    ]
+    return {units[name]: name for name in units if name in [best, *used]}
+
+
+def _likeliest(names: list[str], columns: Columns, reading: Reading) -> str:
     ranks = {name: _rank(name, columns, reading) for name in names}
     best, *rivals = [name for name in names if ranks[name] == min(ranks.values())]
-    if any(columns.labels[name].names != columns.labels[best].names for name in rivals) or any(
-        not np.array_equal(columns.labels[name].codes, columns.labels[best].codes)
-        for name in rivals
-    ):
-        raise CaseFileError(f"{listed([best, *rivals])} each hold dates: {ask('date_column')}.")
-    if units[best] == "date":
-        return _with_partner(best, [name for name in units if units[name] == "date"])
-    used = {units[best]: best}
-    needed = {"year": [fine] if fine in has else [], "day": ["year", "month"]}.get(
-        units[best], ["year"]
-    )
-    for unit in [unit for unit in needed if unit not in across]:
-        if not (others := [name for name in units if units[name] == unit]):
-            raise CaseFileError(f"{listed(best)} needs a column of the {unit} beside it: add one.")
-        used[unit] = max(others, key=lambda name: _likeness(name, best))
-    return dict(sorted(used.items(), key=lambda item: columns.header.index(item[1])))
+    for a, b in ((columns.labels[best], columns.labels[rival]) for rival in rivals):
+        if a.names != b.names or not np.array_equal(a.codes, b.codes):
+            raise CaseFileError(f"{listed([best, *rivals])} each hold dates: {ask('date_column')}.")
+    return best
 
 
 def _rank(name: str, columns: Columns, reading: Reading) -> tuple[bool, ...]:
     """The lower, the likelier it is that this column dates the cases."""
     words, cells = meaning(name), columns.labels[name].names
     days = [cell for cell in cells[:50] + cells[-50:] if spell(ends(cell)[1], name)]
-    in_pieces = columns.units[name] != "date"
     return (
         words.has("release", "other", "group"),
         len(set(days) if days else cells) < 2,  # such as the day of the export
         words.has("iso" if reading.calendar == "mmwr" else "mmwr"),
         not days,
-        in_pieces,
+        columns.units[name] != "date",
         bool(words.rest),
         words.has("start"),
         not words.has("date"),
@@ -128,14 +131,9 @@ def _likeness(name: str, other: str) -> tuple[bool, int]:
 
 def _with_partner(name: str, dates: list[str]) -> dict[str, str]:
     """A column of dates, or the pair of start and end to which it belongs."""
-    own = [end for end in ("start", "end") if meaning(name).has(end)]
-    for end in {"start", "end"} - set(own) if len(own) == 1 else []:
-        for other in dates:
-            if meaning(other).has(end) and meaning(other).rest == meaning(name).rest:
-                return (
-                    {"start": name, "end": other} if end == "end" else {"start": other, "end": name}
-                )
-    return {"date": name}
+    kin = [other for other in dates if meaning(other).rest == meaning(name).rest]
+    pair = {end: other for end in ("start", "end") for other in kin if meaning(other).has(end)}
+    return pair if len(set(pair.values())) == 2 and name in pair.values() else {"date": name}
 
 
 def _texts(columns: Columns, used: dict[str, str]) -> tuple[np.ndarray, list[str]]:
@@ -177,16 +175,16 @@ def _joined(pieces: dict[str, str]) -> str:
 
 
 def _with_years(texts: list[str]) -> list[str]:
-    """Give a header such as '19-Apr' the year that puts it just after the one before it."""
+    """Give a header such as '19-Apr' the year that puts it next to the one before it."""
     texts = list(texts)
-    for i in [i for i in range(1, len(texts)) if not is_period(texts[i], "date")]:
-        before = spell(texts[i - 1])
-        for day in filter(None, before[:2]) if before else []:
-            assert isinstance(day, date)
-            for near in (day + timedelta(step) for step in (1, 7, -1, -7)):
-                spelt = spell(f"{re.sub('[-/.]', ' ', texts[i])} {near.year}")
-                if spelt and near in spelt[:2]:
-                    texts[i] = near.isoformat()
+    for i in range(1, len(texts)):
+        if is_period(texts[i], "date") or not (before := spell(texts[i - 1])):
+            continue
+        days = [day for day in (before.dayfirst, before.monthfirst) if day]
+        for near in [day + timedelta(step) for day in days for step in (1, 7, -1, -7)]:
+            spelt = spell(f"{re.sub('[-/.]', ' ', texts[i])} {near.year}")
+            if spelt and near in spelt:
+                texts[i] = near.isoformat()
     return texts
 
 
@@ -199,37 +197,31 @@ def _spans(
     days = parse_days({c: spelt for c in cells if (spelt := spell(c, header))}, reading)
     spans = {t: (days[a], days[b]) for t, (a, b) in halves.items() if a in days and b in days}
     counted = {t: found for t in texts if t not in spans and (found := numbered(t, header))}
-    if len(counted) > len(spans):
-        return _weeks_or_months(counted, header, in_pieces, reading)
-    for text in [text for text, (first, last) in spans.items() if last < first]:
-        raise CaseFileError(f"The period {listed(text)} ends before it starts: correct it.")
+    if len(counted) <= len(spans):  # among days, '2020-03' is a slip
+        counted = {text: found for text, found in counted.items() if found.unit == "week"}
+    if backwards := [text for text, (first, last) in spans.items() if last < first]:
+        raise CaseFileError(f"The period {listed(backwards[0])} ends before it starts: correct it.")
     if any(first < last for first, last in spans.values()):
         reading.facts["period"] = "from a start to an end, dated by the end"
-    return spans, {}
+    numbered_spans, errors = _weeks_or_months(counted, header, in_pieces, reading)
+    return spans | numbered_spans, errors
 
 
 def _weeks_or_months(
     counted: dict[str, Numbered], header: str, in_pieces: bool, reading: Reading
 ) -> tuple[dict[str, Span], dict[str, str]]:
-    units, pairs = Counter(c.unit for c in counted.values()), {c[1:] for c in counted.values()}
-    unit = units.most_common(1)[0][0]
-    if unit == "either":
-        wraps = any((year + 1, 1) in pairs for year, number in pairs if number == 12)
-        weekly = sum(number > 12 for _, number in pairs) > len(pairs) / 20 or reading.calendar
-        unit = "week" if weekly else "month"
-        if not (weekly or wraps):
-            reading.warn(
-                f"Dates such as {listed(list(counted)[:1])} were read as months: "
-                f"if they are weeks, {ask('calendar')}."
-            )
-    counted = {text: c for text, c in counted.items() if c.unit in (unit, "either")}
-    if unit == "month":
-        reading.facts.update({"date order": "months", "period": "months, dated by their last day"})
-        return {t: _month(c.year, c.number) for t, c in counted.items() if 0 < c.number < 13}, {}
-    unmarked = in_pieces or all(text.isdecimal() for text in counted)
-    calendar = _calendar(pairs, header, unmarked, reading)
-    spans, errors = {}, {}
-    for text, (_, year, number) in counted.items():
+    either = {text: found for text, found in counted.items() if found.unit == "either"}
+    unit = _unit_of(either, reading) if either else ""
+    spans, errors, weeks = {}, {}, {}
+    for text, found in counted.items():
+        if (unit if text in either else found.unit) == "week":
+            weeks[text] = found.year, found.number
+        elif 1 <= found.number <= 12:
+            spans[text] = _month(found.year, found.number)
+            reading.facts.update({"date order": "months", "period": "months, dated by their end"})
+    unmarked = in_pieces or all(text.isdecimal() for text in weeks)
+    calendar = _calendar(set(weeks.values()), header, unmarked, reading) if weeks else ""
+    for text, (year, number) in weeks.items():
         if span := _week(year, number, calendar):
             spans[text] = span
         else:
@@ -239,6 +231,19 @@ def _weeks_or_months(
                 f"calendar: correct {listed(text)}" + (f", or {ask('calendar')}." if other else ".")
             )
     return spans, errors
+
+
+def _unit_of(either: dict[str, Numbered], reading: Reading) -> str:
+    """Whether '2024-01' and its like are weeks or months."""
+    pairs = {(found.year, found.number) for found in either.values()}
+    if reading.calendar or sum(number > 12 for _, number in pairs) > len(pairs) / 20:
+        return "week"
+    if not any((year + 1, 1) in pairs for year, number in pairs if number == 12):
+        reading.warn(
+            f"Dates such as {listed(min(either))} were read as months: "
+            f"if they are weeks, {ask('calendar')}."
+        )
+    return "month"
 
 
 def _month(year: int, month: int) -> Span:

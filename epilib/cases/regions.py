@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epilib.cases.cells import is_blank, is_missing
-from epilib.cases.columns import Columns, has_counts, likeliest
+from epilib.cases.columns import Columns, has_counts, is_initials, likeliest
 from epilib.cases.periods import Periods
 from epilib.cases.record import CaseFileError, Reading, ask, ask_region, listed
 from epilib.cases.words import find_name, key, meaning, names_region, names_whole
@@ -202,7 +202,9 @@ class RegionIndex:
             words = meaning(column)
             if words.is_cases and not words.rest or self.places or self.columns.named:
                 return []
-            if (words.rest or names_whole(column)) and has_counts(cells[self.data]):
+            if (words.rest or is_initials(column) or names_whole(column)) and has_counts(
+                cells[self.data]
+            ):
                 groups.setdefault(key(_region_in(column)), []).append(column)
         chosen = [(likeliest(names, reading) or names)[0] for names in groups.values()]
         chosen = [c for c in chosen if meaning(c).is_cases] or chosen

@@ -33,16 +33,17 @@ class Counts:
 def read_counts(table: Table, regions: RegionIndex, region: Region, reading: Reading) -> Counts:
     columns, periods = regions.columns, regions.periods
     parts = regions.parts(region, reading)
-    parts += [c for name, values in reading.where.items() if len(values) > 1
-              if (c := find_name(name, columns.labels)) and c not in parts]  # fmt: skip
+    for name, values in reading.where.items():
+        if len(values) > 1 and (column := find_name(name, columns.labels)) and column not in parts:
+            parts.append(column)
     rows = region.rows[periods.dated[region.rows]]
     if not len(rows):
         raise CaseFileError(f"No row has a date and a count for this region: {ask('region')}.")
     if region.columns:
         reading.facts["region"] = f"{region.name}, in {listed(region.columns)}"
-    for row in rows[columns.overlong[rows]][:1]:
+    if len(overlong := rows[columns.overlong[rows]]):
         raise CaseFileError(
-            f"The row {listed(table.line(row))} has more cells than the header: "
+            f"The row {listed(table.line(overlong[0]))} has more cells than the header: "
             "put quotes around any number or name that holds the separator."
         )
     rows = _preferred(columns, rows, reading)
@@ -114,7 +115,7 @@ def _latest(columns: Columns, periods: Periods, rows: np.ndarray, reading: Readi
 
 def _tells_apart(column: str, columns: Columns) -> bool:
     """Whether a column says which count a row holds, and is no remark or number of the row."""
-    remark = meaning(column).has("note") or key(column) in ("id", "status", "lag")
+    remark = meaning(column).has("note") or key(column) in ("id", "status")
     return not remark or meaning(column).has("group")
 
 
@@ -250,8 +251,8 @@ def _count_columns(
 
 
 def _check_weeks(periods: Periods, codes: np.ndarray) -> None:
-    for code in set(codes.tolist()) & set(periods.no_such_week):
-        raise CaseFileError(periods.no_such_week[code])
+    if wrong := set(codes.tolist()) & set(periods.no_such_week):
+        raise CaseFileError(periods.no_such_week[min(wrong)])
 
 
 def _check_undated(
@@ -298,10 +299,8 @@ def _cells(
     if (undated := np.isnat(days)).any():  # a grid has a week 53 and a 30 February in every year
         stray = codes[undated & (counts > 0)]
         _check_weeks(periods, stray)
-        for code in stray[:1]:
-            raise CaseFileError(
-                f"{listed(periods.texts[code])} has a count, but is no date: move it."
-            )
+        if len(stray):
+            raise CaseFileError(f"{listed(periods.texts[stray[0]])} has a count, but is no date.")
         order = order[~undated[order]]
     if not len(order):
         raise CaseFileError(f"No row has a date and a count for this region: {ask('region')}.")

@@ -43,12 +43,12 @@ class Table:
     def load(self, labels: list[str], numbers: list[str]) -> pd.DataFrame:
         """Labels as categories. Numbers as such if all are whole or empty, or else as text."""
         names = [*self.header, BEYOND]
-        # This first row sets the width, so that no row is too short or too long.
+        # A first row sets the width. A last, empty one keeps pandas from turning '01' into 1.
         first = self.separator.join("0" * len(names)).encode() + b"\n"
         try:
             with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
                 cells = pd.read_csv(
-                    io.BytesIO(b"".join([first, self.text, b"\n"])),
+                    io.BytesIO(b"".join([first, self.text, b"\n\n"])),
                     sep=self.separator,
                     header=0,
                     names=names,
@@ -74,13 +74,22 @@ class Table:
         if len(self.text) > TYPED_BYTES or self.separator != ",":
             return []
         try:
-            rows = list(_split(io.BytesIO(b"".join([self.text, b"\n"])), ","))
+            rows = list(_split(io.BytesIO(b"".join([self.text, b"\n\n"])), ","))
         except csv.Error:
             return []
         return [
             (row, {j for j in range(len(row) - 1) if CUT.fullmatch(f"{row[j]},{row[j + 1]}")})
             for row in rows
         ]
+
+    def overlong(self, cells: pd.DataFrame) -> np.ndarray:
+        """For each row that `load` gave, whether it has more cells than the header."""
+        beyond, noted = cells[BEYOND].cat, meaning(self.header[-1]).has("note")
+        overlong = (beyond.categories.str.strip() != "")[beyond.codes]
+        for number, (row, _) in enumerate(self.typed[: len(cells)]):
+            last, *extra = row[len(self.header) - 1 :] or [""]
+            overlong[number] |= any(extra) or bool(extra and noted and is_number(last))
+        return overlong
 
     def line(self, number: int) -> str:
         """One row, to show in a message."""
@@ -91,7 +100,7 @@ class Table:
 
     def check_splits(self, rows: np.ndarray, column: str, reading: Reading) -> None:
         """Refuse rows whose cells an unquoted comma, as in 1,200, has moved to the right."""
-        if rows.max() >= len(self.typed):
+        if reading.source or rows.max() >= len(self.typed):
             return
         count = self.header.index(column)
         typed = [self.typed[row] for row in rows]
@@ -204,7 +213,8 @@ def _table_in(text: bytes, separator: str, reading: Reading) -> Table | None:
         name = name or f"column {j + 1}"
         names.append(name + " " * times[name])
         times[name] += 1
-    body = memoryview(text)[ends[top] if top >= 0 else 0 :]
+    end = len(text) - text.endswith(b"\n")
+    body = memoryview(text)[ends[top] if top >= 0 else 0 : end]
     return Table(names, [rows[i] for i in data if i > top], body, separator, across, seen)
 
 

@@ -214,8 +214,11 @@ def _carried(counts: Counts, filled: np.ndarray, reading: Reading) -> np.ndarray
             f"{days[restarts[0]]}: the cases before were added to it."
         )
         return _undone(totals, restarts)
-    for i in [i for i in _lasting_falls(totals, 0.25) if totals[i - 1] >= 100][:1]:
-        reading.warn(f"The total falls from {totals[i - 1]:,.0f} to {totals[i]:,.0f} on {days[i]}.")
+    if deep := [row for row in _lasting_falls(totals, 0.25) if totals[row - 1] >= 100]:
+        reading.warn(
+            f"The total falls from {totals[deep[0] - 1]:,.0f} to {totals[deep[0]]:,.0f} on "
+            f"{days[deep[0]]}, and was kept so: if a season starts there, head it 'season to date'."
+        )
     return totals
 
 

@@ -104,6 +104,7 @@ def test_one_of_several_tables_is_chosen_by_sheet_or_region(read):
     assert read(json.dumps({"Chad": RECORDS[:1], "Mali": RECORDS}), "Mali").iloc[-1] == 5
 
 
+@pytest.mark.filterwarnings("ignore:.*empty count")
 def test_a_merged_name_holds_for_all_its_rows_and_a_merged_count_stands_once(read):
     rows = [[], [None, "country", "state", "date", "new"], [None, "A", "P", "2024-01-01", 1]]
     rows += [[None, None, "Q", None, 2], [None, None, None, "2024-01-02", None]]

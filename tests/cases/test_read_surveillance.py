@@ -104,7 +104,7 @@ PUBLISHED = {
         "REGION TYPE,REGION,YEAR,WEEK,TOTAL SPECIMENS,TOTAL A,TOTAL B,PERCENT POSITIVE",
         "National,X,{y},{w},900,{n},0,1.5",
     ),
-    "NNDSS": ({"count_column": "Current week", "where": {"Label": "Pertussis"}}, SATURDAY, *NNDSS),
+    "NNDSS": ({"where": {"Label": "Pertussis"}}, SATURDAY, *NNDSS),
     "NNDSS, to date": (
         {"count_column": "Cumulative YTD Current MMWR Year", "where": {"label": "pertussis"}},
         SATURDAY,
@@ -329,6 +329,13 @@ def test_a_month_is_dated_by_its_last_day(typed, text):
     assert cases.attrs["period"] == "month"
 
 
+def test_years_alone_are_read_only_on_request(typed):
+    path = typed("year,new / 2022,1 / 2023,2")
+    with pytest.raises(CaseFileError, match="whole year, pass date_column"):
+        read_cases(path)
+    assert as_dict(read_cases(path, date_column="year")) == {"2022-12-31": 1, "2023-12-31": 3}
+
+
 def test_a_column_a_year_of_weeks_makes_one_series(typed):
     rows = " / ".join(f"{week:02},{week},{100 if week < 53 else ''}" for week in range(1, 54))
     cases = read_cases(typed(f"Meldewoche,Meldejahr / ,2020,2021 / {rows}"), cumulative=False)
@@ -390,6 +397,11 @@ def test_a_row_a_patient_is_counted_by_day(typed):
     with pytest.raises(CaseFileError, match="as 'id' if each row is a patient"):
         read_cases(path, "North")
     assert read_cases(path, count_column="id").tolist() == [2, 2, 3]
+
+
+def test_case_numbers_that_run_in_order_are_no_counts(typed):
+    path = typed("Case number,Onset,Sex / 1,2024-01-01,F / 2,2024-01-01,M / 3,2024-01-02,F")
+    assert read_cases(path).tolist() == [2, 3]
 
 
 def test_a_country_written_once_over_its_provinces_has_them_all(write):
@@ -457,6 +469,17 @@ def test_regions_of_one_name_are_kept_apart_and_columns_are_regions(write):
         "New York": sum(NEW),
         "Chad": sum(OTHER),
     }
+
+
+def test_codes_that_look_like_numbers_stay_text(typed):
+    path = typed("date,location,checked,new / 2024-01-06,01,True,1 / 2024-01-06,02,False,2")
+    assert list(read_regions(path)) == ["01", "02"]
+
+
+def test_initials_that_are_also_words_name_regions(write):
+    path = write("date,ID,IN,OR,TX", "{end},{n},{o},{o},{o}")
+    assert read_cases(path, "ID").tolist() == TOTALS
+    assert list(read_regions(path)) == ["ID", "IN", "OR", "TX"]
 
 
 def test_one_bad_region_does_not_stop_the_rest_and_like_notes_are_warned_of_once(write):
