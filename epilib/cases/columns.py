@@ -337,6 +337,11 @@ def choose_count(
         )
     if first in vague and not own:
         _doubt_leftover(first, columns, reading)
+    elif vague and not (own or meaning(first).is_cases or reading.source):
+        reading.warn(
+            f"{listed(first)} was taken for the cases, and not {listed(vague, 3)}: "
+            f"if that is wrong, {ask('count_column')}."
+        )
     return first, (first.strip() if exact else region) if own else ""
 
 

@@ -165,7 +165,8 @@ def _joined(pieces: dict[str, str]) -> str:
         return f"{pieces['start']}~{pieces['end']}" if pieces["start"] else pieces["end"]
     numbers = {unit: piece(cell, unit) for unit, cell in pieces.items()}
     if wrong := [pieces[unit] for unit in pieces if numbers[unit] is None]:
-        return " ".join(wrong)
+        # A row of totals may leave out the year, and add up the weeks' numbers.
+        return " ".join(cell for cell in wrong if all(wrong) or not cell.isdecimal())
     year = numbers["year"]
     if "day" in numbers:
         return f"{year}-{numbers['month']:02}-{numbers['day']:02}"
@@ -236,14 +237,16 @@ def _weeks_or_months(
 def _unit_of(either: dict[str, Numbered], reading: Reading) -> str:
     """Whether '2024-01' and its like are weeks or months."""
     pairs = {(found.year, found.number) for found in either.values()}
-    if reading.calendar or sum(number > 12 for _, number in pairs) > len(pairs) / 20:
+    if sum(number > 12 for _, number in pairs) > len(pairs) / 20:
         return "week"
-    if not any((year + 1, 1) in pairs for year, number in pairs if number == 12):
+    if any((year + 1, 1) in pairs for year, number in pairs if number == 12):
+        return "month"
+    if not reading.calendar:
         reading.warn(
             f"Dates such as {listed(min(either))} were read as months: "
             f"if they are weeks, {ask('calendar')}."
         )
-    return "month"
+    return "week" if reading.calendar else "month"
 
 
 def _month(year: int, month: int) -> Span:
@@ -313,6 +316,8 @@ def _to_ends(
         reading.warn(
             f"Each date was taken for the {said} of its {unit}: if not, {ask('dated_by')}."
         )
+    if not said and weekday == MONDAY and len(days) > 2:
+        reading.warn(f"Each date is a Monday: if it starts its week, {ask('dated_by')}.")
     if said != "start":
         reading.facts["period"] = f"{unit}s that end on their dates"
         return spans

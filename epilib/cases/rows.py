@@ -184,6 +184,8 @@ def _measured(
             if meaning(column).has("indicator") or any(meaning(v).is_cases for v in measures):
                 reading.facts["measure"] = f"{' + '.join(values)}, in {listed(column)}"
             continue
+        if meaning(column).has("disease") and any(meaning(value).rest for value in values):
+            continue  # 'Hepatitis A, confirmed' is no plainer a count than 'Mumps'
         same = columns.groups(rows, [*periods.columns, *parts])
         stacked = bool(columns.spread) or same.max() + 1 < len(rows)
         has_cases = stacked and any(meaning(value).is_cases for value in values)
@@ -207,7 +209,8 @@ def _choose_measure(column: str, values: list[str], stacked: bool, reading: Read
             f"The rows count {listed(sorted(values), 12)}, and no one of these is plainly the "
             f"cases: {ask('count_column')} as one of them, or {ask('where')} for {listed(column)}."
         )
-    if classes or (len(values) > 1 and not stacked):
+    unknown = [v for v in values if v not in chosen and not meaning(v).has("case", "other")]
+    if classes or unknown or (len(values) > 1 and not stacked):
         reading.warn(
             f"The rows of {listed(chosen)} in {listed(column)} were taken for the cases: "
             f"if not, {ask('where')}."

@@ -65,6 +65,7 @@ def spelt_files(draw):
     return text.getvalue().encode(encoding), region, days
 
 
+@pytest.mark.filterwarnings("error", "ignore:Each date is a Monday")
 @settings(derandomize=True, database=None, deadline=None, max_examples=100)
 @given(spelt_files())
 def test_every_spelling_gives_the_clean_series(tmp_path_factory, spelt):

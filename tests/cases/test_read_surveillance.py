@@ -257,6 +257,12 @@ def test_flunet_is_dated_by_the_calendar_that_is_asked_for(write):
     assert as_dict(cases[-1:]) == {SATURDAY: sum(NEW) + sum(OTHER)}
 
 
+def test_a_disease_is_not_picked_for_saying_confirmed(write):
+    path = write("date,label,value", "{end},Hepatitis A confirmed,{o}", "{end},Mumps,{n}")
+    with pytest.raises(CaseFileError, match="pass where"):
+        read_cases(path)
+
+
 def test_the_disease_is_the_region_if_nothing_else_varies(write):
     path = write("date,disease,cases", "{end},Mumps,{o}", "{end},Measles,{n}")
     assert read_cases(path, "measles").tolist() == read_regions(path)["Measles"].tolist() == TOTALS
@@ -291,7 +297,10 @@ def test_an_unclear_calendar_or_end_is_warned_of_and_can_be_set(write):
     with pytest.warns(CaseFileWarning, match="pass dated_by"):
         assert SATURDAY in as_dict(read_cases(path))
     assert read_cases(path, dated_by="end").index[-1] == pd.Timestamp("2024-03-10")
-    assert SUNDAY in as_dict(read_cases(write("date,cases", "{mon},{n}"), dated_by="start"))
+    path = write("date,cases", "{mon},{n}")
+    with pytest.warns(CaseFileWarning, match="Monday.*pass dated_by"):
+        assert read_cases(path).index[-1].date() == MONDAYS[-1]
+    assert SUNDAY in as_dict(read_cases(path, dated_by="start"))
 
 
 @pytest.mark.parametrize(
@@ -327,6 +336,10 @@ def test_a_month_is_dated_by_its_last_day(typed, text):
     cases = read_cases(typed(text), cumulative=False)
     assert as_dict(cases) == {"2023-12-31": 1, "2024-01-31": 3, "2024-02-29": 7}
     assert cases.attrs["period"] == "month"
+
+
+def test_a_row_of_totals_under_years_and_weeks_is_passed_over(typed):
+    assert read_cases(typed("year,week,new / 2024,51,1 / 2024,52,2 / ,103,3")).tolist() == [1, 3]
 
 
 def test_years_alone_are_read_only_on_request(typed):
@@ -442,6 +455,8 @@ def test_the_only_column_left_over_is_read_with_a_warning_and_two_are_refused(wr
     with pytest.warns(CaseFileWarning, match="'tally' was taken.*count_column"):
         assert read_cases(write("date,deaths,tally", "{end},1,{n}")).tolist() == TOTALS
     assert read_cases(write("date,suspected,rainfall", "{end},{n},{o}")).tolist() == TOTALS
+    with pytest.warns(CaseFileWarning, match="and not 'ili'.*count_column"):
+        read_cases(write("date,ili,number", "{end},{n},{o}"))
     for header in ["suspected,wind", "local,imported", "total wind,tally"]:
         with pytest.raises(CaseFileError, match="pass count_column"):
             read_cases(write(f"date,state,{header}", "{end},A,{n},{o}"))
