@@ -40,8 +40,7 @@ EPIDEMICS = {
 AT_ONCE = 250  # epidemics to a task
 HIDDEN, SHOWN = [96, 64], 6_000_000  # units in each layer, and examples shown, with repeats
 SMALL_HIDDEN, SMALL_SHOWN = [40, 32], 2_000_000  # the same, for trials without a part of the data
-COVID_SHARE = 0.05  # of the examples in the second stage
-COVID_SIZE = 20_000  # cases a week. Smaller examples count less: in 2020 they tended to grow
+COVID_SHARE = 0.15  # of the examples in the second stage
 BY_WEEK = np.array([1.5, 1.2, 1, 1, 0.4, 0.3, 0.3, 0.3])  # the weight of each horizon
 TOLERANCE = 0.02
 
@@ -97,27 +96,26 @@ def covid(cases: pd.Series, rng: Generator) -> Iterator[Example]:
             yield recent(repair(Reports(reports.origin, back - back[0], reports.on(back)))), came
 
 
-def prepared(examples: Iterable[Example], half_weight: float, rng: Generator) -> Part:
-    """In the network's units. The weight is halved at `half_weight` cases in the last week."""
+def prepared(examples: Iterable[Example], power: float, rng: Generator) -> Part:
+    """In the network's units. An example counts as its last week's cases to this `power`."""
     rows, came = map(np.array, zip(*examples, strict=True))
     described = [describe(some) for some in np.array_split(rows, len(rows) // 500 + 1)]
     inputs, last, scale = map(np.concatenate, zip(*described, strict=True))
     blurred = came + rng.uniform(-0.5, 0.5, came.shape)  # so that small counts have no ties
     outcomes = (np.log1p(blurred) - last[:, None]) / scale[:, None]
-    weight = np.exp(0.1 * np.minimum(last, 12)) * np.sqrt(scale) / (1 + half_weight / np.exp(last))
+    weight = np.exp(power * np.minimum(last, 12)) * np.sqrt(scale)
     weights = weight[:, None] * BY_WEEK * ~np.isnan(came)
     return inputs.astype("f4"), np.nan_to_num(outcomes).astype("f4"), weights.astype("f4")
 
 
 def simulated_part(family: str, task: int, seed: int) -> Part:
     rng = np.random.default_rng([seed, task])
-    return prepared(simulated(family, AT_ONCE, rng), 0, rng)
+    return prepared(simulated(family, AT_ONCE, rng), 0.1, rng)
 
 
 def covid_part(countries: pd.DataFrame, task: int, seed: int) -> Part:
     rng = np.random.default_rng([seed, task])
-    examples = (one for name in countries for one in covid(countries[name], rng))
-    return prepared(examples, COVID_SIZE, rng)
+    return prepared((one for name in countries for one in covid(countries[name], rng)), 0.5, rng)
 
 
 @dataclass(frozen=True, eq=False)

@@ -56,7 +56,8 @@ def _mean(values: Array, weights: Array = EQUAL, prior: float = 1e-6) -> Array:
     """A weighted mean along each row, of what is not missing. A `prior` weight pulls it to 0."""
     missing = np.isnan(values + weights)
     values, weights = np.where(missing, 0, values), np.where(missing, 0, weights)
-    return np.einsum("ij...,ij...->i...", values, weights) / (weights.sum(axis=1) + prior)
+    total = np.vecdot(values, weights, axis=1)  # type: ignore[call-overload]
+    return total / (weights.sum(axis=1) + prior)
 
 
 def _correlation(a: Array, b: Array, weights: Array = EQUAL) -> Array:

@@ -130,39 +130,48 @@ def endemic(rng: Generator) -> Array:
 
 def drifting(rng: Generator, n: int) -> list[Array]:
     """R wanders and now and then jumps, and people react to many cases by lowering it."""
-    days, generation = 1100, between(rng, 4, 18, n)
-    change = between(rng, 0.012, 0.055, n) * generation**0.75  # the usual size of one, in log R
+    days, disease = 1100, _Diseases.draw(rng, n)
+    people = between(rng, 3e5, 3e9, n)
+    change = between(rng, 0.012, 0.055, n) * disease.generation**0.75  # its usual size, in log R
     jumps = (rng.random((days, n)) < 1 / 200) * rng.normal(1, 2, (days, n))
-    jumps = lfilter([0.1], np.poly([0.9, 0.985]), jumps, axis=0)  # rise in days, fade in months
+    jumps = lfilter([0.1], [1, -1.885, 0.8865], jumps, axis=0)  # rise in days, fade in months
     at_first = rng.uniform(0, 4, n) * np.exp(-np.arange(days)[:, None] / between(rng, 15, 90, n))
-    log_R = change * (rng.uniform(-1.2, 3, n) + at_first + jumps + _wanders(rng, days, n))
-    towns = _Towns(
-        people=between(rng, 3e5, 3e9, n),
-        susceptible=np.ones(n),
-        renewed=np.full(n, 0.004),
-        reaction=change * rng.uniform(0.3, 1.5, n),
-        first_cases=between(rng, 0.1, 100, n),
-    )
-    return list(_renewal(rng, np.exp(log_R), generation, towns).T)
+    log_R = change * (at_first + jumps) + change * rng.uniform(-1.2, 3, n)
+    reaction, first_cases = change * rng.uniform(0.3, 1.5, n), between(rng, 0.1, 100, n)
+    log_R += change * _wanders(rng, days, n)
+    towns = _Towns(people, np.ones(n), np.full(n, 0.004), reaction, first_cases)
+    return list(_renewal(rng, np.exp(log_R), disease, towns).T)
 
 
 def recurrent(rng: Generator, n: int) -> list[Array]:
     """R follows the seasons, and waves return as births or lost immunity renew the susceptible."""
-    days, generation, R0 = 3600, between(rng, 4, 18, n), between(rng, 1.5, 20, n)
+    days, disease = 3600, _Diseases.draw(rng, n)
+    R0, people = between(rng, 1.5, 20, n), between(rng, 3e4, 1e7, n)
+    # Left alone, the waves come every 2π √(generation / ((R0 − 1) renewed)) days.
+    renewed = disease.generation / (R0 - 1) * (2 * np.pi / between(rng, 180, 1000, n)) ** 2
     angle = 2 * np.pi * (np.arange(days)[:, None] / YEAR + rng.random(n))
     log_R = np.log(R0) + rng.uniform(0, 0.25, n) * np.cos(angle)
     log_R += rng.uniform(0, 0.12, n) * np.column_stack([_calendar(rng, days) for _ in range(n)])
     log_R += between(rng, 0.02, 0.12, n) * _wanders(rng, days, n)
-    # Left alone, the waves come every 2π √(generation / ((R0 − 1) renewed)) days.
-    renewed = generation / (R0 - 1) * (2 * np.pi / between(rng, 180, 1000, n)) ** 2
-    people = between(rng, 3e4, 1e7, n)
-    towns = _Towns(people, 1 / R0, renewed, reaction=np.zeros(n), first_cases=renewed * people / 3)
-    return list(_renewal(rng, np.exp(log_R), generation, towns)[730:].T)  # once it has settled
+    towns = _Towns(people, 1 / R0, renewed, np.zeros(n), renewed * people / 3)
+    return list(_renewal(rng, np.exp(log_R), disease, towns)[730:].T)  # once it has settled
 
 
 def _wanders(rng: Generator, days: int, n: int) -> Array:
     memories = between(rng, 10, 60, n)
     return np.column_stack([wander(rng, days, m, smooth=rng.random() < 0.5) for m in memories])
+
+
+class _Diseases(NamedTuple):
+    generation: Array  # days from one infection to the next
+    shape: Array  # of that interval's gamma distribution
+    imports: Array  # cases a day from elsewhere
+    clumping: Array  # a day's cases vary by 1 + this times their mean
+
+    @classmethod
+    def draw(cls, rng: Generator, n: int) -> "_Diseases":
+        ranges = (4, 18), (3, 25), (0.005, 5), (0.1, 5)
+        return cls(*(between(rng, low, high, n) for low, high in ranges))
 
 
 class _Towns(NamedTuple):
@@ -173,19 +182,18 @@ class _Towns(NamedTuple):
     first_cases: Array  # a day
 
 
-def _renewal(rng: Generator, R: Array, generation: Array, towns: _Towns) -> Array:
+def _renewal(rng: Generator, R: Array, disease: _Diseases, towns: _Towns) -> Array:
     """Each day's cases are about R times those a generation before. A column is a town."""
     (days, n), longest = R.shape, 35
-    ages = np.arange(longest, 0, -1)[:, None] / generation
-    weights = np.exp(between(rng, 3, 25, n) * (np.log(ages) - ages + 1))  # a gamma curve
+    ages = np.arange(longest, 0, -1)[:, None] / disease.generation
+    weights = np.exp(disease.shape * (np.log(ages) - ages + 1))
     weights /= weights.sum(axis=0)
-    imports, clumping = between(rng, 0.005, 5, n), between(rng, 0.1, 5, n)
     alarming, alarm = between(rng, 5, 50_000, n), np.zeros(n)
     cases, susceptible = np.tile(towns.first_cases, (longest + days, 1)), towns.susceptible.copy()
     for day in range(days):
         infectious = np.einsum("ij,ij->j", weights, cases[day : day + longest])
-        expected = R[day] * susceptible * np.exp(-towns.reaction * alarm) * infectious + imports
-        new = rng.poisson(rng.gamma(expected / clumping, clumping))
+        local = R[day] * susceptible * np.exp(-towns.reaction * alarm) * infectious
+        new = rng.poisson(rng.gamma((local + disease.imports) / disease.clumping, disease.clumping))
         cases[day + longest] = new = np.minimum(new, susceptible * towns.people / 2)
         susceptible += towns.renewed * (1 - susceptible) - new / towns.people
         alarm += (np.log1p(new / alarming) - alarm) / 25
