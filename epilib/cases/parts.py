@@ -195,16 +195,23 @@ def refuse_repeats(
             f"{cause}, and no label tells them apart: if they hold different cases or correct "
             f"one another, {ask('repeated')}; if a column of numbers tells, {ask('where')}."
         )
-    groups = [c for c in differing if _is_group(c) and c not in overlapping]
-    told = np.unique(slot * len(slot) + columns.groups(repeats.rows, groups)).size == len(slot)
-    differing.sort(
-        key=lambda c: (c not in overlapping, c in groups, c not in telling, len(found[c]))
-    )
-    column = differing[0]
-    pick = f"to pick from {listed(found[column], 12)}, {ask_where(column, max(found[column]))}"
-    if told and not overlapping and not any(meaning(c).has("indicator") for c in differing):
-        pick = f"to add them up, pass repeated='sum' (--repeated sum); {pick}"
-    raise CaseFileError(f"{cause}, which differ in {listed(differing, 3)}: {pick}.")
+    unsafe = overlapping + [c for c in differing if _may_hold_total(repeats.counts, codes[c])]
+    groups = [c for c in differing if _is_group(c) and c not in unsafe]
+    differing.sort(key=lambda c: (c not in unsafe, c in groups, c not in telling, len(found[c])))
+    values = found[differing[0]]
+    remedy = f"to pick from {listed(values, 12)}, {ask_where(differing[0], max(values))}"
+    # A sum is safe only if groups that do not overlap account for every repeat.
+    told_apart = np.unique(slot * len(slot) + columns.groups(repeats.rows, groups))
+    measures = [c for c in differing if meaning(c).has("indicator")]
+    if len(told_apart) == len(slot) and not (unsafe or measures):
+        remedy = f"to add them up, pass repeated='sum' (--repeated sum); {remedy}"
+    raise CaseFileError(f"{cause}, which differ in {listed(differing, 3)}: {remedy}.")
+
+
+def _may_hold_total(counts: np.ndarray, codes: np.ndarray) -> bool:
+    """Whether one of three or more labels has about as many cases as the rest together."""
+    sums = np.bincount(codes, counts)
+    return len(sums[sums != 0]) > 2 and 0.49 <= sums.max() / max(sums.sum(), 1) <= 0.6
 
 
 def _is_group(column: str) -> bool:

@@ -71,6 +71,9 @@ class RegionIndex:
     def _named(self, column: str) -> list[str]:
         return [name for _, name in self.names[column].values()]
 
+    def _named_on(self, column: str, rows: np.ndarray) -> list[str]:
+        return [name for name in self.columns.labels[column].on(rows).values() if name]
+
     def find(self, reading: Reading) -> Region:
         """The region that the option names, or the file's only one."""
         if matches := self._matches(reading):
@@ -156,8 +159,7 @@ class RegionIndex:
         """The columns of places within a region. A larger place must be the same on every row."""
         smaller, larger = self.smaller_and_larger(region.columns)
         for column in [] if reading.repeated else larger:
-            found = [name for name in self.columns.labels[column].on(region.rows).values() if name]
-            if len(found) > 1:
+            if len(found := self._named_on(column, region.rows)) > 1:
                 choices = listed([f"{region.name}, {name}" for name in found], 3)
                 raise CaseFileError(
                     f"Several places have that name: {ask('region')} as one of {choices}."
@@ -186,25 +188,24 @@ class RegionIndex:
         labels, names = self.columns.labels[column], dict(self.names[column].values())
         rows = region.rows[np.argsort(labels.codes[region.rows], kind="stable")]
         for own in np.split(rows, np.flatnonzero(np.diff(labels.codes[rows])) + 1):
-            if name := names.get(labels.codes[own[0]]):
-                found = Region(
-                    f"{region.name}, {name}".lstrip(", "), own, [*region.columns, column]
-                )
-                shared = [
-                    c for c in larger if sum(map(bool, self.columns.labels[c].on(own).values())) > 1
-                ]
-                yield from self._split(found, shared[0], shared[1:]) if shared else [found]
+            if not (name := names.get(labels.codes[own[0]])):
+                continue
+            name = f"{region.name}, {name}" if region.name else name
+            found = Region(name, own, [*region.columns, column])
+            if shared := [other for other in larger if len(self._named_on(other, own)) > 1]:
+                yield from self._split(found, shared[0], shared[1:])
+            else:
+                yield found
 
     def _in_columns(self, reading: Reading) -> list[Region]:
         """The regions of a file with a column for each."""
         groups: dict[str, list[str]] = {}
         for column, cells in self.columns.cells.items():
             words = meaning(column)
-            if words.is_cases and not words.rest or self.places or self.columns.named:
+            if (words.is_cases and not words.rest) or self.places or self.columns.named:
                 return []
-            if (words.rest or is_initials(column) or names_whole(column)) and has_counts(
-                cells[self.data]
-            ):
+            is_name = words.rest or is_initials(column) or names_whole(column)
+            if is_name and has_counts(cells[self.data]):
                 groups.setdefault(key(_region_in(column)), []).append(column)
         chosen = [(likeliest(names, reading) or names)[0] for names in groups.values()]
         chosen = [c for c in chosen if meaning(c).is_cases] or chosen
@@ -216,11 +217,8 @@ def _region_in(header: str) -> str:
     words = re.split(r"[\s_]+", header.strip())
     for word in list(words) if meaning(header).is_cases else []:
         others = [other for other in words if other != word]
-        if (
-            others
-            and meaning(word).is_count
-            and meaning(" ".join(others)).rest == meaning(header).rest
-        ):
+        same_place = others and meaning(" ".join(others)).rest == meaning(header).rest
+        if same_place and meaning(word).is_count:
             words = others
     return " ".join(words)
 
@@ -231,6 +229,5 @@ def matching(value: str, names: dict[int, str]) -> list[int]:
         return [code for code, name in names.items() if is_blank(name)]
     wanted = {key(value), key(value + ".0"), key(value.removesuffix(".0"))}
     same = [code for code, name in names.items() if key(name) in wanted]
-    return same or [
-        c for c, name in names.items() if name.isdecimal() and name.lstrip("0") == value
-    ]
+    padded = [code for code, name in names.items() if name.lstrip("0") == value]  # '06' for 6
+    return same or padded

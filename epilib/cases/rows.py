@@ -31,6 +31,7 @@ class Counts:
 
 
 def read_counts(table: Table, regions: RegionIndex, region: Region, reading: Reading) -> Counts:
+    """Narrow a region's rows down to those of cases, and lay their counts out by day and part."""
     columns, periods = regions.columns, regions.periods
     parts = regions.parts(region, reading)
     for name, values in reading.where.items():

@@ -37,6 +37,7 @@ def write(tmp_path):
             steps = {"sun": -1, "mon": 0, "sat": 5, "end": 6}
             cells = {name: mon + timedelta(step) for name, step in steps.items()}
             cells |= {"y": y, "w": w, "n": n, "o": o, "t": t, "s": n + o, "above": n + o + i % 3}
+            cells |= {"eleven": 11 * n}
             cells |= {"ytd": ytd, "r": sorted(NEW)[i], "ms": (mon - date(1970, 1, 2)).days * 864}
             lines += [template.format(**cells) for template in templates]
         (tmp_path / "file.csv").write_text("\n".join(lines) + "\n", encoding=encoding)
@@ -378,6 +379,7 @@ def test_a_part_that_is_half_of_the_whole_by_chance_is_added(typed):
     [
         ("date,age,cases", "{end},0-4,{n}", "{end},0-17,{t}", "{end},18+,{o}"),
         ("date,disease,age,cases", "{end},Mumps,0-4,{n}", "{end},Measles,5+,{o}"),
+        ("date,sex,cases", "{end},F,{n}", "{end},M,{n}0", "{end},T,{eleven}"),
         ("date,survey,cases", "{end},first,{n}", "{end},second,{o}"),
         ("date,horizon,value", "{end},0,{n}", "{end},1,{n}"),
         ("date,report_date,cases", "{end},2024-04-01,{n}", "{end},2024-04-08,{o}"),
