@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 from scipy.special import ndtri
 
-from epilib.forecasting.covid2020 import MAX_WEEKS
+from epilib.forecasting.covid2020 import MAX_WEEKS, Learned, shipped  # noqa: F401 (released here)
 from epilib.forecasting.inputs import describe, recent
 from epilib.forecasting.network import Network
 from epilib.forecasting.repair import History
