@@ -10,6 +10,12 @@ from epilib.compendium import store
 from epilib.compendium.claims import VERDICTS
 
 
+def title(root: Path, name: str) -> str:
+    """A notebook's first heading; any other name stays as it is."""
+    path = root / "notebooks" / f"{name}.ipynb"
+    return store.sources(path)[0].splitlines()[0].removeprefix("# ") if path.exists() else name
+
+
 def verdict_table(root: Path) -> str:
     with open(root / "figures" / store.CLAIMS, encoding="utf-8", newline="") as file:
         claims = list(csv.DictReader(file))
@@ -17,7 +23,7 @@ def verdict_table(root: Path) -> str:
     counts.update((f"**All {len(claims)}**", c["verdict"]) for c in claims)
     rows = [["Notebook", *map(str.capitalize, VERDICTS)], [":--", *["--:"] * len(VERDICTS)]]
     for name in dict.fromkeys(name for name, _ in counts):
-        rows.append([name.replace("_", " "), *(str(counts[name, v]) for v in VERDICTS)])
+        rows.append([title(root, name), *(str(counts[name, v]) for v in VERDICTS)])
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 

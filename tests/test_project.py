@@ -30,10 +30,18 @@ def test_the_readmes_scores_are_the_back_tests():
     folder, readme = ROOT / "figures" / "06_backtest", (ROOT / "README.md").read_text("utf-8")
     first = pd.read_csv(folder / "leaderboard.csv", index_col=0)
     later = pd.read_csv(folder / "later_waves.csv", index_col=[0, 1]).loc["default", "all"]
-    theirs = first.pooled.drop(["default", "baseline"])
+    theirs = first.pooled[["sir", "delay", "exponents", "logistic", "richards"]]
     assert f"{theirs.min():.2f} to {theirs.max():.2f}" in readme
     for scores in (first.loc["default"], later):
         assert f"| {scores.pooled:.2f} | {scores['95% coverage']:.2f} |" in readme
+
+
+def test_the_readmes_scores_on_other_diseases_are_notebook_09s():
+    folder, readme = ROOT / "figures" / "09_any_disease", (ROOT / "README.md").read_text("utf-8")
+    means = pd.read_csv(folder / "summary.csv", index_col="role").default
+    sets = pd.read_csv(folder / "by_disease.csv").query("~set.str.startswith('COVID')")
+    for role, coverage in sets.groupby("role").coverage:
+        assert f"| {means[role]:.2f} | {coverage.min():.2f} to {coverage.max():.2f} |" in readme
 
 
 def test_the_back_test_bears_out_when_notebook_07_gives_a_peak_and_a_final_size():
@@ -48,7 +56,7 @@ def test_every_claim_is_whole_and_has_its_own_id():
     assert " ".join(claims[0]) == (
         "id notebook source claim printed recomputed rule share verdict note turns_on"
     )
-    assert len({claim["id"] for claim in claims}) == len(claims) >= 63
+    assert len({claim["id"] for claim in claims}) == len(claims) >= 64
     assert all(c[column] for c in claims for column in ("source", "claim", "rule", "note"))
 
 
