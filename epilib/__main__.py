@@ -16,7 +16,6 @@ from epilib.compendium import CompendiumError
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the notebooks and the data inside the package; a checkout, beside it.
 HOME = _PACKAGE if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent
-_SHIPPED = {"06_backtest/coefficients.csv": _PACKAGE / "forecasting" / "coefficients.csv"}
 
 _REMEDY = re.compile(
     r"""\b([a-z_]+)  # a keyword
@@ -128,7 +127,7 @@ def _run(arguments: argparse.Namespace) -> None:
     elif arguments.command == "verify":
         from epilib.compendium import verify
 
-        verify.verify(root, HOME / "data", _SHIPPED, _log)
+        verify.verify(root, HOME / "data", log=_log)
     elif arguments.command == "report":
         from epilib.compendium import report
 

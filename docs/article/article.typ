@@ -199,7 +199,7 @@ We fixed the network's design on simulations, on 2020, and on #diseases("design"
 
 - We worked from machine transcriptions, partly garbled, and have not seen the papers' figures. We have not been in touch with their authors.
 - The rules, thresholds and grids are ours, and were not registered in advance. A share of a grid is not the probability that a claim is true.
-- The smoother is our reconstruction, and the authors' may do better. Notebook 03 shows which verdicts a lighter or heavier one would move.
+- The smoother is our reconstruction, and the authors' may do better. A lighter version would move two verdicts of the delay model, as their notes say, and others hold on little more than the share that we require (@all).
 - The data are later copies, not the releases that the authors saw. Revised counts are also kinder to every forecast than those known on the day.
 - The code and this text were written by language models. Reruns show that the results come from the code and the data; no independent person has checked that the code is right.
 

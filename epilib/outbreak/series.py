@@ -102,7 +102,7 @@ def frequency(cases: pd.Series) -> str:
     dates = cases.index if len(cases) >= 5 else cases.index.union(file_dates(cases))
     if dates.is_month_end.all():
         return "ME"
-    return f"W-{dates[0].day_name()[:3].upper()}" if dates.weekday.nunique() == 1 else "D"
+    return f"W-{dates[0].day_name()[:3].upper()}" if dates.day_of_week.nunique() == 1 else "D"
 
 
 def has_zeros(cases: pd.Series) -> bool:
