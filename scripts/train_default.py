@@ -191,10 +191,11 @@ def networks(data: TrainingSet, seed: int) -> Iterator[tuple[str, Network]]:
 def scores(retrained: Network) -> pd.DataFrame:
     """Of the shipped network and this one, relative to the baseline, on data that neither saw."""
     models = {"shipped": trained(), "retrained": Forecaster(retrained)}
-    later = pinned.johns_hopkins()
+    later, german = pinned.johns_hopkins(), pinned.diseases("germany")
+    endemic = {name: german[name].Germany for name in ("salmAllOnset", "campyDE", "hepatitisA")}
     tests = {
         "British measles": (pinned.diseases("british_measles")["measlesUK"], "1945", "1965", "98D"),
-        "German salmonella": (pinned.diseases("germany")["salmAllOnset"], "2002", "2015", "7D"),
+        "German endemic diseases": (endemic, "2002", "2015", "7D"),
         "COVID-19, 2021 and 2022": (later, "2021-01-02", "2022-12-03", "28D"),
     }
     found = {}
