@@ -242,7 +242,7 @@ manifest:
   - file: figures/06_backtest/leaderboard.csv
     comment: "The numbers in leaderboard.png"
   - file: figures/06_backtest/leaderboard.png
-    comment: "Which models beat the baseline on the first waves, 1 to 4 weeks ahead?"
+    comment: "Which models beat the baseline on the first waves, where their settings were chosen?"
   - file: figures/06_backtest/members.csv
     comment: "Each mix's score over that of the default alone"
   - file: figures/06_backtest/phase_errors.csv
