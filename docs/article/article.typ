@@ -15,7 +15,7 @@
 
 #let papers = (sir: [SIR], seihdr: [SEIHDR], delay: [Delay], br: [Derivation], exp: [Exponents])
 #let paper(c) = papers.at(c.id.split("-").first(), default: c.notebook)
-#let notes(verdict) = list(..with(verdict).map(c => [#paper(c): _#c.claim._ #c.note]))
+#let notes(verdict) = list(..with(verdict).map(c => [#paper(c): _#c.claim._ Rule: #c.rule. #c.note]))
 #let board = table-of("06_backtest/leaderboard")
 #let score(model) = row("06_backtest/leaderboard", model: model)
 #let theirs = ("sir", "delay", "exponents", "logistic", "richards").map(m => float(score(m).pooled))
@@ -37,7 +37,7 @@
 ]
 
 #block(inset: (x: 1cm, y: 0.3cm), text(size: 9.8pt)[
-  *Abstract.* We rebuild five papers that forecast the first wave of COVID-19 with small models: SIR, SEIHDR, a delay equation, its derivation from the Baroyan–Rvachev model, and a curve of several exponents. We turn #claims.len() of their statements into rules, and judge each by machine, over a grid of the settings that its paper leaves open. Of these, #count("reproduced") are reproduced, #count("sensitive") are sensitive to such settings, #count("misprint") are misprints, #count("not reproduced") are not reproduced, and #count("not testable") cannot be tested. As forecasts of weekly cases in many countries, the papers' methods score #two(calc.min(..theirs)) to #two(calc.max(..theirs)), where "the same as last week" scores 1 and lower is better. Much of what fails comes from holding transmission constant. With a few changes of it, fitted to cases alone, SEIHDR gives #two(deaths("fitted to all days", "China")) and #two(deaths("fitted to all days", "Italy")) times the deaths reported in China and Italy, where the paper's constant rate gives #number(deaths("the paper's β", "China")) and #number(deaths("the paper's β", "Italy")) times. A forecast trained on outbreaks that the papers' own models simulate scores #two(later("default").pooled) on later waves of COVID-19, and #two(diseases("test").default) on other diseases that played no part in its design.
+  *Abstract.* We rebuild five papers that forecast the first wave of COVID-19 with small models: SIR, SEIHDR, a delay equation, its derivation from the Baroyan–Rvachev model, and a curve of several exponents. We turn #claims.len() of their statements into rules, and judge each by machine, over a grid of the settings that its paper leaves open. Of these, #count("reproduced") are reproduced, #count("sensitive") are sensitive to such settings, #count("misprint") are misprints, #count("not reproduced") are not reproduced, and #count("not testable") cannot be tested. As forecasts of weekly cases in many countries, the papers' methods score #two(calc.min(..theirs)) to #two(calc.max(..theirs)), where "the same as last week" scores 1 and lower is better. Much of what fails comes from holding transmission constant. Started from the reports, and with a few changes of transmission fitted to cases alone, SEIHDR gives #two(deaths("fitted to all days", "China")) and #two(deaths("fitted to all days", "Italy")) times the deaths reported in China and Italy, where the paper's constant rate gives #number(deaths("the paper's β", "China")) and #number(deaths("the paper's β", "Italy")) times. A forecast trained on outbreaks that the papers' own models simulate scores #two(later("default").pooled) on later waves of COVID-19, and #two(diseases("test").default) on other diseases that played no part in its design.
 ])
 
 = Introduction
@@ -52,17 +52,17 @@ We replicate five such papers, all written in Russian. We had their texts, witho
 $ dot(S) = -beta S I \/ N, quad dot(I) = beta S I \/ N - gamma I, quad dot(R) = gamma I. $
 It takes $beta$ from the reports of April 2020, runs the model for eight weeks, and concludes that it serves for a short period.
 
-*SEIHDR for China and Italy* @seihdr adds groups for the exposed, those in hospital and the dead, with births and natural deaths. It runs each country for half a year, and says that the model describes both epidemics fairly accurately.
+*SEIHDR for China and Italy* @seihdr adds groups for the exposed, those in hospital and the dead $D$, with births and natural deaths. It runs each country for half a year, and says that the model describes both epidemics fairly accurately.
 
-*The delay model* @abstract @delay needs only $X_k$, the total reported by day $k$. Only the cases of the last $l$ days infect others, each with a chance $a$ a day for each of the $K - X_k$ people who are still susceptible:
+*The delay model* @abstract @delay needs only $X_k$, the total reported by day $k$. Only the cases of the last $l$ days infect others, each with a daily chance $a$ of infecting each of the $K - X_k$ people who are still susceptible:
 $ X_(k+1) - X_k = a (X_k - X_(k-l)) (K - X_k). $ <step>
-So $W_k = (X_(k+1) - X_k) \/ (X_k - X_(k-l))$ is a straight line in $X_k$, and a regression gives $a$ and $K$. The abstract fits both; the article takes $K$ to be the population. They forecast Germany, Italy and Belarus.
+So $W_k = (X_(k+1) - X_k) \/ (X_k - X_(k-l))$ is a straight line in $X_k$, and a regression gives $a$ and $K$. A conference abstract fits both; the same authors' _delay article_ takes $K$ to be the population. They forecast Germany, Italy and Belarus.
 
 *The derivation* @delay starts from the Baroyan–Rvachev model, which follows the infected by the days since their infection. It shows that @step follows if infectiousness is flat over an illness.
 
 *The combination of exponents* @exponents has no mechanism. It fits a wave's total with
 $ F(t) = M / (1 + sum_(i=1)^n C_i e^(-alpha_i t)), $ <curve>
-whose final size is $M$, and which can fall more slowly than it rose. A procedure of nine steps finds the parameters by two linear regressions on $1 \/ X$. Its main result is a forecast for Belarus.
+whose final size is $M$, and which can fall more slowly than it rose. A procedure of nine steps finds the parameters by two linear regressions on $1 \/ X$, the first between totals that lie a _shift_ of $l$ days apart. Its main result is a forecast for Belarus.
 
 = Method
 
@@ -87,15 +87,15 @@ whose final size is $M$, and which can fall more slowly than it rose. A procedur
 
 == The compartment models
 
-That Table 1 of the SIR paper is WHO's data is #verdict("sir-table"), and that the model serves for a short period is #verdict("sir-short-term"): it stays within 20% of the reports for #recomputed("sir-short-term") days. The paper notes that its curve ends above the reports (#verdict("sir-overshoot")). But that curve counts those ill on the day, and the reports count all who were ever ill, so the true overshoot is larger than the paper suggests. Fitted to all eight weeks, $beta$ is #fitted("01_sir_belarus", "β, from 8 weeks") a day, against the printed #printed("sir-beta").
+The SIR paper gives its data as WHO's (#verdict("sir-table")), and says that the model serves for a short period (#verdict("sir-short-term")): it stays within 20% of the reports for #recomputed("sir-short-term") days. The paper notes that its curve ends above the reports (#verdict("sir-overshoot")). But that curve counts those ill on the day, and the reports count all who were ever ill, so the true overshoot is larger than the paper suggests. Fitted to all eight weeks, $beta$ is #fitted("01_sir_belarus", "β, from 8 weeks") a day, against the printed #printed("sir-beta").
 
 SEIHDR's bookkeeping is #verdict("seihdr-conservation"), and the match of its rates to its table is #verdict("seihdr-rates"). Its accuracy is #verdict("seihdr-accuracy-china") for China and #verdict("seihdr-accuracy-italy") for Italy: the runs end with #short(claim("seihdr-accuracy-china").recomputed) and #short(claim("seihdr-accuracy-italy").recomputed) deaths.
 
 == The delay model and its derivation
 
-We checked each step of the derivation by computer algebra, and ran the two models side by side. The reduction is #verdict("br-reduction"). That $W$ is linear in $X$ is #verdict("delay-linear"), with $R^2 = #recomputed("delay-linear", digits: 2)$ for Ireland at our default setting.
+We checked each step of the derivation by computer algebra, and ran the two models side by side. The reduction is #verdict("br-reduction"). The claim that $W$ is linear in $X$ is #verdict("delay-linear"), with $R^2 = #recomputed("delay-linear", digits: 2)$ for Ireland at our default setting.
 
-The last forecast for each country is acceptable by our rule (a total within 10%, and closer than "no more cases") on #share("delay-forecast-belarus") of the settings for Belarus, #share("delay-forecast-italy") for Italy and #share("delay-forecast-germany") for Germany. These use a fitted $K$, since with the population as $K$ the early forecasts run far beyond the axes of the article's own figures.
+The last forecast for each country is acceptable by our rule (a total within 10%, and closer than "no more cases") on #share("delay-forecast-belarus") of the settings for Belarus, #share("delay-forecast-italy") for Italy and #share("delay-forecast-germany") for Germany. These use a fitted $K$, since with the population as $K$ the early forecasts run far beyond the axes of the article's own figures, as our text gives them.
 
 #let added(country, date) = number(row("03_delay_model/errors", country: country, from: date).at("on cases added"))
 Totals flatter a late forecast, since most of the total is known. On the cases added by 1 August, Italy's forecast from 1 May is off by #added("Italy", "2020-05-01")%, and that from 1 April, near the peak, by #added("Italy", "2020-04-01")% (@italy).
@@ -117,7 +117,7 @@ The nine steps are another matter. They recover an exact curve (#verdict("exp-re
   ..("model": model, "reports until": moment),
 ).at("95% interval")
 #let held = table-of("06_backtest/final_size_coverage").map(r => float(r.at("held, %")))
-Two of the papers conclude that a wave's end cannot be foreseen before its peak. For the delay model this is #verdict("delay-phase-before"): from a week before the peak, the median error of the final size is #recomputed("delay-phase-before")%, and from three weeks after it, #recomputed("delay-phase-after")%. @profile shows why. The rise fixes how fast a wave grows, and hardly how far. At Belarus's peak, the delay model's 95% interval for the final size is #size("delay model", "at the peak"), and that of @curve is #size("F", "at the peak"). Over the real isolated waves, such intervals held the true size in #number(calc.min(..held))% to #number(calc.max(..held))% of cases, by model and date, since real waves follow neither model exactly.
+Two of the papers conclude that a wave's end cannot be foreseen before its peak. We test this on the countries whose first wave was _isolated_, with one clear rise and fall. For the delay model it is #verdict("delay-phase-before"): from a week before the peak, the median error of the final size is #recomputed("delay-phase-before")%, and from three weeks after it, #recomputed("delay-phase-after")%. @profile shows why. The rise shows how fast a wave is growing, and hardly how far it will go. At Belarus's peak, the delay model's 95% interval for the final size is #size("delay model", "at the peak"), and that of @curve is #size("F", "at the peak"). Over the real isolated waves, such intervals held the true size in #number(calc.min(..held))% to #number(calc.max(..held))% of cases, by model and date, since real waves follow neither model exactly.
 
 #picture("06_backtest/final_size_profile")[Above, futures that fit the reports known at three moments. Below, the profile likelihood of the final size, with its 95% interval. We show Belarus because both papers forecast it.] <profile>
 
@@ -135,6 +135,7 @@ Two of the papers conclude that a wave's end cannot be foreseen before its peak.
     align: (left, right, left),
   ),
   caption: [The sensitive claims. The last column names the choice that moves the outcome most, with the share of settings that hold at its worst and best values.],
+  placement: auto,
 ) <sensitive>
 
 == Misprints
@@ -170,10 +171,11 @@ A better description is not yet a forecast. Fitted halfway, the same models expe
 #let about = (
   default: [ours: learnt from simulations and 2020],
   covid2020: [ours: learnt from 2020 alone],
-  renewal: [ours: the delay equation, with a drifting $R$],
+  renewal: [ours: the delay equation, with drifting transmission],
+  exponents: [@curve, with our fit in place of the nine steps],
   baseline: [the same as last week],
 )
-We ran each method every two weeks through the first waves (@scores). Two repairs keep the papers' ideas. The model `renewal` runs the delay equation forward from today's reproduction number, which drifts back towards 1; it scores #two(score("renewal").pooled). The model `default` is a small neural network, trained on outbreaks that the papers' models simulate, with changing transmission and faults of reporting, and on the COVID-19 series of 2020.
+We ran each method every two weeks through the first waves (@scores). Two repairs keep the papers' ideas. The model `renewal` runs the delay equation forward from today's reproduction number, which drifts back towards 1; it scores #two(score("renewal").pooled) on these waves, where its settings were chosen, and #two(later("renewal").pooled) on those of 2021 and 2022. The model `default` is a small neural network, trained on outbreaks that the papers' models simulate, with changing transmission and faults of reporting, and on the COVID-19 series of 2020.
 
 #figure(
   ruled(
@@ -191,7 +193,7 @@ We ran each method every two weeks through the first waves (@scores). Two repair
   placement: auto,
 ) <scores>
 
-We fixed the network's design on simulations, on 2020, and on #diseases("design").sets German sets of other diseases @surveillance, where it scores #two(diseases("design").default) by geometric mean. Only then did we score the rest (@diseases). On the waves of 2021 and 2022 it scores #two(later("default").pooled), and its 95% band covers #two(later("default").at("95% coverage")) of the outcomes. On #diseases("test").sets further sets @epiestim @measles it scores #two(diseases("test").default), and loses to the baseline on #diseases("test").at("sets above 1"). Over all #diseases("all").sets sets it scores #two(diseases("all").default), where the model that learnt from 2020 alone scores #two(diseases("all").covid2020).
+We fixed the network's design on simulations, on 2020, and on #diseases("design").sets German sets of other diseases @surveillance, where it scores #two(diseases("design").default) by geometric mean. Only then did we score the rest (@diseases). On the waves of 2021 and 2022 it scores #two(later("default").pooled), and its 95% band covers #two(later("default").at("95% coverage")) of the outcomes. On #diseases("test").sets further sets @epiestim @measles it scores #two(diseases("test").default), and loses to the baseline on #diseases("test").at("sets above 1"). Over all #diseases("all").sets sets, those of the design included, it scores #two(diseases("all").default), where the model that learnt from 2020 alone scores #two(diseases("all").covid2020).
 
 #picture("09_any_disease/by_disease", width: 92%)[Scores and coverage on each set. Scores on the sets that guided the design are hopeful.] <diseases>
 
@@ -199,8 +201,9 @@ We fixed the network's design on simulations, on 2020, and on #diseases("design"
 
 - We worked from machine transcriptions, partly garbled, and have not seen the papers' figures. We have not been in touch with their authors.
 - The rules, thresholds and grids are ours, and were not registered in advance. A share of a grid is not the probability that a claim is true.
-- The smoother is our reconstruction, and the authors' may do better. A lighter version would move two verdicts of the delay model, as their notes say, and others hold on little more than the share that we require (@all).
+- The smoother is our reconstruction, and the authors' may do better. Notebook 03 shows which verdicts a lighter one would move, and some others hold on little more than the share that we require (@all).
 - The data are later copies, not the releases that the authors saw. Revised counts are also kinder to every forecast than those known on the day.
+- After scoring the test sets we tried one more network, with less weight on 2020, and withdrew it so that they stay a test. Every score here is that of the earlier design.
 - The code and this text were written by language models. Reruns show that the results come from the code and the data; no independent person has checked that the code is right.
 
 *Availability.* In the compendium, `make figures` regenerates every result from the pinned data, `make verify` compares a rerun with the stored results, and `make article` typesets this text. The code is under the MIT licence; the data keep their own terms.

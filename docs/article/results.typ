@@ -21,7 +21,12 @@
   if digits > 0 { "." + figures.slice(figures.len() - digits) }
 }
 #let two(value) = number(value, digits: 2)
-#let percent(share) = number(100 * float(share)) + "%"
+
+// A half goes to the even number, as it does in the claims' notes.
+#let percent(share) = {
+  let points = 100 * float(share)
+  number(if calc.fract(points) == 0.5 { 2 * calc.round(points / 2) } else { points }) + "%"
+}
 
 // A number of any size, to about three digits.
 #let short(value) = {
