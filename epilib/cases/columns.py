@@ -3,6 +3,7 @@
 import re
 import tomllib
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 
 from epilib.cases.cells import is_count, is_missing, is_number
 from epilib.cases.dates import is_period, piece, unit_of
+from epilib.cases.lines import Lines
 from epilib.cases.record import CaseFileError, Reading, ask, ask_region, listed
 from epilib.cases.table import Table
 from epilib.cases.words import countries, find_name, key, meaning, names_region
@@ -28,10 +30,8 @@ class Labels:
     @classmethod
     def of(cls, cells: pd.Series, merge: bool) -> "Labels":
         """With `merge`, the spellings of one name share the code of the most frequent."""
-        codes, names = (
-            cells.cat.codes.to_numpy(),
-            [" ".join(c.split()) for c in cells.cat.categories],
-        )
+        codes = cells.cat.codes.to_numpy()
+        names = [" ".join(name.split()) for name in cells.cat.categories]
         keys = list(map(key, names)) if merge else names
         if len(set(keys)) < len(keys):
             rarest_first = np.argsort(np.bincount(codes, minlength=len(names)), kind="stable")
@@ -58,13 +58,16 @@ class Columns:
     numbers: list[str]
     named: list[str]  # the columns of cases, if the user or the source has named them
     cells: dict[str, np.ndarray]  # of the columns that may be the cases
-    matrix: np.ndarray  # the cells of `spread`
-    overlong: np.ndarray  # for each row, whether it has more cells than the header
+    lines: Lines
+    size: int  # the number of rows
     line_list: bool = False
 
-    @property
-    def size(self) -> int:
-        return len(self.overlong)
+    @cached_property
+    def _across(self) -> list[int]:
+        return [j for j, name in enumerate(self.header) if name in self.spread]
+
+    def spread_cells(self, rows: np.ndarray) -> np.ndarray:
+        return self.lines.cells(rows, self._across)
 
     def are_filled(self, rows: np.ndarray, names: list[str]) -> np.ndarray:
         """Whether each row has something in any of these columns."""
@@ -102,8 +105,9 @@ def read_columns(table: Table, reading: Reading) -> Columns:
     named = [column for name in wanted if (column := find_name(name, numbers + labels))]
     named = named if len(set(named)) == len(wanted) and not spread else []
     candidates = named or [c for c in numbers if _may_count(c) or names_region(c, reading.region)]
-    candidates = [] if spread else [c for c in candidates if c in numbers]
-    frame = table.load([*units, *labels], [*candidates, *spread])
+    # Of a column a date, the last shows most rows to be data. The others wait for a region.
+    candidates = list(spread)[-1:] or [c for c in candidates if c in numbers]
+    frame = table.load([*units, *labels], candidates)
     columns = Columns(
         header=table.header,
         units=units,
@@ -113,8 +117,8 @@ def read_columns(table: Table, reading: Reading) -> Columns:
         numbers=numbers,
         named=named,
         cells={name: frame[name].to_numpy() for name in candidates},
-        matrix=frame[list(spread)].to_numpy(),
-        overlong=table.overlong(frame),
+        lines=Lines(table, len(frame)),
+        size=len(frame),
     )
     if _is_line_list(columns):
         return replace(columns, line_list=True)

@@ -60,9 +60,16 @@ def read_periods(columns: Columns, rows: np.ndarray, reading: Reading) -> Period
     )
     errors = {code: no_such_week[text] for code, text in enumerate(texts) if text in no_such_week}
     names_period = ~np.isnat(last) | np.isin(np.arange(len(texts)), list(errors))
-    dated = (names_period[codes] if used else ~pd.isna(columns.matrix)).any(axis=1)
+    dated = names_period[codes].any(axis=1) if used else _have_counts(columns)
     codes = np.broadcast_to(codes, (columns.size, codes.shape[1]))
     return Periods(codes, texts, first, last, errors, list(used.values()), dated)
+
+
+def _have_counts(columns: Columns) -> np.ndarray:
+    """Whether each row has anything under the dates in the header."""
+    filled = pd.notna(*columns.cells.values())
+    filled[~filled] = (columns.spread_cells(np.flatnonzero(~filled)) != "").any(axis=1)
+    return filled
 
 
 def _date_columns(columns: Columns, reading: Reading) -> dict[str, str]:

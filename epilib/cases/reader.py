@@ -116,9 +116,9 @@ class CaseFile:
 
     def __init__(self, path: Path, reading: Reading) -> None:
         self.path = path
-        self.table = find_table(read_grids(path, reading), reading)
-        self.reading = reading = with_source(self.table, reading)
-        columns = read_columns(self.table, reading)
+        table = find_table(read_grids(path, reading), reading)
+        self.reading = reading = with_source(table, reading)
+        columns = read_columns(table, reading)
         rows = kept_rows(columns, reading)
         self.index = RegionIndex(columns, read_periods(columns, rows, reading), rows)
 
@@ -133,9 +133,7 @@ class CaseFile:
         with suppress(CaseFileError):
             for region in sorted(self.regions, key=lambda each: -len(each.rows))[:MOST_OTHERS]:
                 with suppress(CaseFileError):
-                    counts = read_counts(
-                        self.table, self.index, region, self.reading.branch(region="")
-                    )
+                    counts = read_counts(self.index, region, self.reading.branch(region=""))
                     looks.append(totals.look_at(counts))
         return looks if len(looks) > 1 else []
 
@@ -152,7 +150,7 @@ class CaseFile:
 
     def series(self, region: Region, reading: Reading) -> pd.Series:
         """The last two stages, for one region."""
-        counts = read_counts(self.table, self.index, region, reading)
+        counts = read_counts(self.index, region, reading)
         look = totals.look_at(counts)
         kind = totals.own_kind(counts, look, reading)
         kind = kind or totals.likely_kind(counts, look, self.others, reading)

@@ -199,10 +199,12 @@ class RegionIndex:
 
     def _in_columns(self, reading: Reading) -> list[Region]:
         """The regions of a file with a column for each."""
+        if self.places or self.columns.named or self.columns.spread:
+            return []
         groups: dict[str, list[str]] = {}
         for column, cells in self.columns.cells.items():
             words = meaning(column)
-            if (words.is_cases and not words.rest) or self.places or self.columns.named:
+            if words.is_cases and not words.rest:
                 return []
             is_name = words.rest or is_initials(column) or names_whole(column)
             if is_name and has_counts(cells[self.data]):

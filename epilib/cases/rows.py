@@ -12,7 +12,6 @@ from epilib.cases.parts import Cells, refuse_repeats, without_wholes
 from epilib.cases.periods import Periods
 from epilib.cases.record import CaseFileError, Reading, ask, ask_where, counted, listed
 from epilib.cases.regions import Region, RegionIndex, matching
-from epilib.cases.table import Table
 from epilib.cases.words import find_name, key, meaning, names_region, names_whole
 
 
@@ -30,7 +29,7 @@ class Counts:
     cumulative: tuple[bool, str] | None = None  # if the table's own form shows it, and how
 
 
-def read_counts(table: Table, regions: RegionIndex, region: Region, reading: Reading) -> Counts:
+def read_counts(regions: RegionIndex, region: Region, reading: Reading) -> Counts:
     """Narrow a region's rows down to those of cases, and lay their counts out by day and part."""
     columns, periods = regions.columns, regions.periods
     parts = regions.parts(region, reading)
@@ -42,18 +41,14 @@ def read_counts(table: Table, regions: RegionIndex, region: Region, reading: Rea
         raise CaseFileError(f"No row has a date and a count for this region: {ask('region')}.")
     if region.columns:
         reading.facts["region"] = f"{region.name}, in {listed(region.columns)}"
-    if len(overlong := rows[columns.overlong[rows]]):
-        raise CaseFileError(
-            f"The row {listed(table.line(overlong[0]))} has more cells than the header: "
-            "put quotes around any number or name that holds the separator."
-        )
+    lines = columns.lines.checked(rows)
     rows = _preferred(columns, rows, reading)
     rows = _latest(columns, periods, rows, reading)
     if columns.line_list:
         return _patients(columns, periods, region, rows, reading)
     rows, measure = _measured(columns, periods, rows, parts, reading)
     names, own = _count_columns(columns, region, rows, measure, reading)
-    table.check_splits(rows, names[-1], reading)
+    columns.lines.check_cuts(lines, names[-1], reading)
     _check_undated(columns, periods, region.rows, names, reading)
     cells = _cells(columns, periods, rows, names, reading)
     shown = None
@@ -269,7 +264,8 @@ def _check_undated(
     inside = np.maximum.accumulate(dated) & np.maximum.accumulate(dated[::-1])[::-1]
     for row, is_inside in zip(rows[~dated], inside[~dated], strict=True):
         text = periods.texts[periods.codes[row, 0]]
-        cells = columns.matrix[row] if columns.spread else [columns.cells[n][row] for n in names]
+        own = [columns.cells[name][row] for name in names if not columns.spread]
+        cells = own or columns.spread_cells(np.array([row]))[0]
         counts = [str(cell).removesuffix(".0") for cell in cells if is_count(cell)]
         is_sum = meaning(text).has("total") or names_whole(text)
         if is_sum or text.startswith("#") or not counts:
@@ -279,8 +275,7 @@ def _check_undated(
                 f"{listed(text)}, beside the count {listed(counts[0])}, is not a date: "
                 "write it as 2020-03-31."
             )
-        else:
-            lost.append(counts[0])
+        lost.append(counts[0])
     if len(lost) > max(dated.sum() / 2, 2):
         raise CaseFileError(f"{len(lost):,} counts have no date: write one on each row.")
     if lost:
@@ -294,7 +289,7 @@ def _cells(
     codes = periods.codes[rows].ravel()
     days = periods.last[codes]
     if columns.spread:
-        counts = parse_counts(columns.matrix[rows].ravel(), days, reading)
+        counts = parse_counts(columns.spread_cells(rows).ravel(), days, reading)
         rows = np.repeat(rows, len(names))
     else:
         each = [parse_counts(columns.cells[name][rows], days, reading) for name in names]

@@ -8,7 +8,6 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -23,10 +22,7 @@ from epilib.cases.words import find_name, key, meaning
 SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 HEAD_ROWS = 120  # the header and the kind of each column are found from this many filled rows
 MAX_COLUMNS = 50_000
-TYPED_BYTES = 500_000  # a table up to this size may have been typed, and is checked for slips
-BEYOND = "\n"  # the name of the cells beyond the header's last, which no header can have
 LETTER = re.compile(r"[^\W\d]")
-CUT = re.compile(r"-?\d{1,3},\d{3}(\.\d+)?")
 
 
 @dataclass(frozen=True)
@@ -35,25 +31,26 @@ class Table:
 
     header: list[str]
     sample: list[list[str]]
-    text: memoryview  # of all the rows under the header
+    text: bytes
+    start: int  # the byte at which the rows under the header start
     separator: str
     across: bool  # whether the dates are in the header
     dated: int  # how many dates were seen, to choose between separators
 
     def load(self, labels: list[str], numbers: list[str]) -> pd.DataFrame:
         """Labels as categories. Numbers as such if all are whole or empty, or else as text."""
-        names = [*self.header, BEYOND]
+        body = memoryview(self.text)[self.start : len(self.text) - self.text.endswith(b"\n")]
         # A first row sets the width. A last, empty one keeps pandas from turning '01' into 1.
-        first = self.separator.join("0" * len(names)).encode() + b"\n"
+        first = self.separator.join("0" * len(self.header)).encode() + b"\n"
         try:
             with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
                 cells = pd.read_csv(
-                    io.BytesIO(b"".join([first, self.text, b"\n\n"])),
+                    io.BytesIO(b"".join([first, body, b"\n\n"])),
                     sep=self.separator,
                     header=0,
-                    names=names,
-                    usecols=[*labels, *numbers, BEYOND],
-                    dtype=dict.fromkeys([*labels, BEYOND], "category"),
+                    names=self.header,
+                    usecols=[*labels, *numbers],
+                    dtype=dict.fromkeys(labels, "category"),
                     decimal="\x01",  # what '1.234' means is not for pandas to say
                     na_values={name: [""] for name in numbers},
                     keep_default_na=False,
@@ -67,71 +64,6 @@ class Table:
             if kind.kind == "b" or (kind.kind == "f" and np.isinf(cells[name]).any()):
                 cells[name] = cells[name].map(str).astype(object)
         return cells
-
-    @cached_property
-    def typed(self) -> list[tuple[list[str], set[int]]]:
-        """Each row of a small table, and where in it two cells look like one number: '1', '200'."""
-        if len(self.text) > TYPED_BYTES or self.separator != ",":
-            return []
-        try:
-            rows = list(_split(io.BytesIO(b"".join([self.text, b"\n\n"])), ","))
-        except csv.Error:
-            return []
-        return [
-            (row, {j for j in range(len(row) - 1) if CUT.fullmatch(f"{row[j]},{row[j + 1]}")})
-            for row in rows
-        ]
-
-    def overlong(self, cells: pd.DataFrame) -> np.ndarray:
-        """For each row that `load` gave, whether it has more cells than the header."""
-        beyond, noted = cells[BEYOND].cat, meaning(self.header[-1]).has("note")
-        overlong = (beyond.categories.str.strip() != "")[beyond.codes]
-        for number, (row, _) in enumerate(self.typed[: len(cells)]):
-            last, *extra = row[len(self.header) - 1 :] or [""]
-            overlong[number] |= any(extra) or bool(extra and noted and is_number(last))
-        return overlong
-
-    def line(self, number: int) -> str:
-        """One row, to show in a message."""
-        with suppress(csv.Error):
-            for row in islice(_split(io.BytesIO(self.text), self.separator), number, None):
-                return self.separator.join(row)
-        return f"number {number + 1:,}"
-
-    def check_splits(self, rows: np.ndarray, column: str, reading: Reading) -> None:
-        """Refuse rows whose cells an unquoted comma, as in 1,200, has moved to the right."""
-        if reading.source or rows.max() >= len(self.typed):
-            return
-        count = self.header.index(column)
-        typed = [self.typed[row] for row in rows]
-        if cut := self._cut_row([(row, {j for j in at if j <= count}) for row, at in typed], count):
-            problem = f"The row {listed(','.join(cut))} seems to have a number cut at its comma"
-            if not reading.count_column:
-                raise CaseFileError(f"{problem}: put it in quotes; if not, {ask('count_column')}.")
-            reading.warn(f"{problem}: if so, put it in quotes.")
-
-    def _cut_row(self, typed: list[tuple[list[str], set[int]]], count: int) -> list[str] | None:
-        """A row with cells like '1' and '200', up to the count, that reaches past other rows."""
-        sound = [row for row, cuts in typed if not cuts]
-        width = len(self.header)
-        shortest = min(len(row) for row, _ in typed) if len(typed) > 1 else 0
-        usual = max(map(len, sound), default=max(shortest, width))
-        longest = max(usual, width) if self.across else usual
-        moved = [row for row, cuts in typed if cuts and len(row) > longest]
-        own = meaning(self.header[count])
-        for j in range(count + 1, min(width, count + 20)):
-            if any(j < len(row) and is_number(row[j]) for row in sound):
-                continue
-            words = meaning(self.header[j])
-            filled = [(row, cuts) for row, cuts in typed if j < len(row) and is_number(row[j])]
-            # A column of remarks, or with no name, holds no numbers of its own.
-            if words.has("note") or (words.has("filler") and words.rest.isdecimal()):
-                moved += [row for row, _ in filled]
-            # Deaths or tests may, but not only ever as the last three digits of the count.
-            foreign = own.is_count and not (words.is_count or words.has("code"))
-            if all(count in cuts for _, cuts in filled) and (foreign or len(filled) < len(typed)):
-                moved += [row for row, _ in filled if int(row[count]) < float(row[count + 1])]
-        return moved[0] if moved else None
 
 
 def find_table(grids: list[Grid], reading: Reading) -> Table:
@@ -213,9 +145,8 @@ def _table_in(text: bytes, separator: str, reading: Reading) -> Table | None:
         name = name or f"column {j + 1}"
         names.append(name + " " * times[name])
         times[name] += 1
-    end = len(text) - text.endswith(b"\n")
-    body = memoryview(text)[ends[top] if top >= 0 else 0 : end]
-    return Table(names, [rows[i] for i in data if i > top], body, separator, across, seen)
+    sample, start = [rows[i] for i in data if i > top], ends[top] if top >= 0 else 0
+    return Table(names, sample, text, start, separator, across, seen)
 
 
 def _announced_dates(
