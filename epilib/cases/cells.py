@@ -123,10 +123,10 @@ def _decimal_mark(texts: list[str], reading: Reading) -> str:
     thousands = "," if "," in marked[0] else "."
     smaller = [text for text in texts if text.isdecimal() and int(text) > 0]
     custom = "." if reading.facts.get("separator") == "semicolon" else ","
-    if all(thousands in text for text in marked) and all(int(text) < 1000 for text in smaller):
-        padded = all(text.endswith("000") for text in marked)
-        if smaller or (thousands == custom and not padded):
-            return "." if thousands == "," else ","
+    by_custom = thousands == custom and not all(text.endswith("000") for text in marked)
+    by_size = smaller and max(map(int, smaller)) < 1000
+    if all(thousands in text for text in marked) and (by_custom or by_size):
+        return "." if thousands == "," else ","
     raise CaseFileError(
         f"In numbers such as {listed(marked[0])} the {thousands!r} can part thousands or "
         f"decimals: {ask('decimal')}."

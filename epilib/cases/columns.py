@@ -2,19 +2,19 @@
 
 import re
 import tomllib
+from collections import Counter
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from epilib.cases.cells import is_count, is_missing, is_number
-from epilib.cases.dates import is_period, piece, unit_of
+from epilib.cases.dates import is_period, piece, unit_in
 from epilib.cases.lines import Lines
 from epilib.cases.record import CaseFileError, Reading, ask, ask_region, listed
 from epilib.cases.table import Table
-from epilib.cases.words import countries, find_name, key, meaning, names_region
+from epilib.cases.words import countries, find_name, key, meaning, names_region, names_whole
 
 SOURCES = tomllib.loads(Path(__file__).with_name("sources.toml").read_text("utf-8"))
 UNITS = ("date", "year", "month", "week", "day")
@@ -62,13 +62,6 @@ class Columns:
     size: int  # the number of rows
     line_list: bool = False
 
-    @cached_property
-    def _across(self) -> list[int]:
-        return [j for j, name in enumerate(self.header) if name in self.spread]
-
-    def spread_cells(self, rows: np.ndarray) -> np.ndarray:
-        return self.lines.cells(rows, self._across)
-
     def are_filled(self, rows: np.ndarray, names: list[str]) -> np.ndarray:
         """Whether each row has something in any of these columns."""
         filled = np.zeros(len(rows), bool)
@@ -91,7 +84,8 @@ def with_source(table: Table, reading: Reading) -> Reading:
         if keys.issuperset(map(key, source["columns"])):
             reading.facts["source"] = f"{name}, by its header"
             date_column = reading.date_column or source.get("date_column", "")
-            return replace(reading, source=source, date_column=date_column)
+            where = source.get("where", {}) | reading.where
+            return replace(reading, source=source, date_column=date_column, where=where)
     return reading
 
 
@@ -117,7 +111,7 @@ def read_columns(table: Table, reading: Reading) -> Columns:
         numbers=numbers,
         named=named,
         cells={name: frame[name].to_numpy() for name in candidates},
-        lines=Lines(table, len(frame)),
+        lines=Lines(table, len(frame), spread),
         size=len(frame),
     )
     if _is_line_list(columns):
@@ -128,8 +122,7 @@ def read_columns(table: Table, reading: Reading) -> Columns:
 
 def _kinds(table: Table, reading: Reading) -> dict[str, str]:
     """For each column, 'labels', 'numbers' or one of UNITS."""
-    chosen = [reading.region_column, *reading.where]
-    chosen += [*reading.source.get("where", ()), *reading.source.get("prefer", ())]
+    chosen = [reading.region_column, *reading.where, *reading.source.get("prefer", ())]
     labels = [find_name(name, table.header) for name in chosen]
     counts = [find_name(name, table.header) for name in [*reading.count_column, reading.region]]
     dates = find_name(reading.date_column, table.header)
@@ -139,7 +132,8 @@ def _kinds(table: Table, reading: Reading) -> dict[str, str]:
             kinds[name] = "numbers"
             continue
         cells = [row[j] for row in table.sample if not is_missing(row[j])]
-        unit = "" if table.across else _unit(name + " date" * (name == dates), cells)
+        units = Counter(unit_in(cell, name + " date" * (name == dates)) for cell in cells)
+        unit = next((u for u in units if 2 * units[u] > len(cells) and not table.across), "")
         is_state = is_initials(name) and sum(map(is_initials, table.header)) > 3
         is_named = name in counts and not _is_code(name, cells)
         if (is_state or is_named) and any(map(is_count, cells or ["0"])):
@@ -147,14 +141,6 @@ def _kinds(table: Table, reading: Reading) -> dict[str, str]:
         else:
             kinds[name] = unit or ("labels" if name in labels else _label_or_number(name, cells))
     return kinds
-
-
-def _unit(header: str, cells: list[str]) -> str:
-    if 2 * sum(is_period(cell, header) for cell in cells) > len(cells):
-        return "date"
-    units = [unit_of(header), "year"] if meaning(header).is_time else []
-    fitting = (u for u in units if u and 2 * sum(bool(piece(c, u)) for c in cells) > len(cells))
-    return next(fitting, "")
 
 
 def _is_code(name: str, cells: list[str]) -> bool:
@@ -185,13 +171,9 @@ def is_initials(name: str) -> bool:
 
 def _may_count(name: str) -> bool:
     words = meaning(name)
-    unknown = words.rest and not (words.has("other") or words.is_time)
-    return bool(
-        words.is_count
-        or unknown
-        or is_initials(name)
-        or (words.has("class") and not words.has("other"))
-    )
+    unknown = (words.rest or names_whole(name) or "covid" in key(name)) and not words.is_time
+    possible = (unknown or words.has("class")) and not words.has("other")
+    return bool(words.is_count or is_initials(name) or possible)
 
 
 def _dates_across(header: list[str]) -> dict[str, str]:
@@ -268,10 +250,8 @@ def _fill_merged(columns: Columns, reading: Reading) -> None:
         rows = np.arange(columns.size)
         goes_on = columns.are_filled(rows, inner)
         if 2 * (empty & goes_on).sum() >= empty.sum():
-            above = np.maximum.accumulate(np.where(empty, 0, rows))
-            columns.labels[name] = Labels(
-                labels.codes[np.where(goes_on, above, rows)], labels.names
-            )
+            taken = np.where(goes_on, np.maximum.accumulate(np.where(empty, 0, rows)), rows)
+            columns.labels[name] = replace(labels, codes=labels.codes[taken])
             reading.facts["merged cells"] = f"an empty {listed(name)} was taken from the row above"
 
 
@@ -333,15 +313,19 @@ def choose_count(
         own, region = ([first] if key(first) in countries() else []), first
     if first in vague and not (own or meaning(first).is_cases):
         chosen = vague  # nothing says that it is the cases, so it must be the only one left
+    elif not (own or meaning(first).is_cases):  # a 'total' on the last row alone, beside a 'count'
+        sizes = {c: pd.notna(columns.cells[c][rows]).sum() for c in filled if c not in vague}
+        chosen = chosen + [c for c in sizes if sizes[c] > 2 * sizes.get(first, len(rows))]
     cells = pd.Series(columns.cells[first][rows]) if chosen[1:] else None
     if any(c in vague or not pd.Series(columns.cells[c][rows]).equals(cells) for c in chosen[1:]):
         raise CaseFileError(
             f"Any of {listed(chosen, 12)} may hold the cases: {ask('count_column')}, "
             "once for each column if the cases come in parts."
         )
+    rivals = "covid" in key(first) and any(meaning(name).has("illness") for name in vague)
     if first in vague and not own:
         _doubt_leftover(first, columns, reading)
-    elif vague and not (own or meaning(first).is_cases or reading.source):
+    elif vague and not (own or reading.source) and (rivals or not meaning(first).is_cases):
         reading.warn(
             f"{listed(first)} was taken for the cases, and not {listed(vague, 3)}: "
             f"if that is wrong, {ask('count_column')}."

@@ -21,7 +21,7 @@ DECORATION = re.compile(
     r"|\(\w\)$"
 )
 YEAR = r"(?P<year>(?:1[89]|2[01])\d\d)"
-NUMERIC = re.compile(r"(\d{4}|\d\d?)(\. ?|[-/ ])(\d\d?)\2(\d{4}|\d\d?)\.?")
+NUMERIC = re.compile(r"(\d{4}|\d\d?)(\. ?|[-/_ ])(\d\d?)\2(\d{4}|\d\d?)\.?")
 NAMED = re.compile(r"(\d{1,4}|[^\W\d]+)[-/., ]*(\d\d?|[^\W\d]+)[-/., ]*(?<!\d)(\d{4}|\d\d?)")
 ASIAN = re.compile(plain(r"(\d{4}) ?(?:年|년) ?(\d\d?) ?(?:月|월) ?(?:(\d\d?) ?(?:日|일))?"))
 RANGE = re.compile(
@@ -152,10 +152,13 @@ def piece(cell: str, unit: str) -> int | None:
     return months().get(text) if unit == "month" else None
 
 
-def unit_of(header: str) -> str:
-    """The piece of a date that a header announces, if any."""
+def unit_in(cell: str, header: str) -> str:
+    """'date' if a cell holds one, or else the piece of one that its header announces, if any."""
+    if is_period(cell, header):
+        return "date"
     words = meaning(header)
-    return next((u for u in ("week", "month", "day", "year") if words.is_time and words.has(u)), "")
+    announced = [unit for unit in ("week", "month", "day") if words.has(unit)][:1] + ["year"]
+    return next((unit for unit in announced if words.is_time and piece(cell, unit)), "")
 
 
 def parse_days(spelts: dict[str, Spelt], reading: Reading) -> dict[str, date]:

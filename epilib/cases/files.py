@@ -13,10 +13,14 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import accumulate
 from pathlib import Path
+from subprocess import SubprocessError
 from typing import Any, NamedTuple
+from xml.parsers.expat import ExpatError
 
 import charset_normalizer
+from python_calamine import CalamineError
 
 from epilib.cases import workbooks
 from epilib.cases.record import CaseFileError, Reading, ask, listed
@@ -28,9 +32,12 @@ MAX_SHEET_CELLS = 20_000_000
 MAX_JSON_BYTES = 50_000_000
 MAX_JSON_DEPTH = 20
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+MAIN_PARTS = {workbooks.EXCEL, workbooks.OPEN_DOCUMENT}  # a zip with either is a workbook
 COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh9": bz2, b"\xfd7zXZ": lzma}
-DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, RuntimeError)
+DAMAGE: tuple[type, ...] = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError)
+DAMAGE += (RuntimeError, ValueError, LookupError, ExpatError, CalamineError, SubprocessError)
 JSON_START = re.compile(rb'\s*(\{\s*"|\[\s*[\[{])')
+NO_BRACKETS = re.compile(rb'(?:"(?:[^"\\]++|\\.)*+"?|[^][{}"]++)++')
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json", ".parquet")
 ASIAN_ENCODINGS = ["cp932", "cp950", "gb18030", "cp949"]
 
@@ -60,12 +67,12 @@ def read_grids(path: Path, reading: Reading) -> list[Grid]:
             for name, member in members.items()
             for grid in _grids(member, reading)
         ]
-    except CaseFileError:
+    except BaseException as error:
+        # A panic of the Rust library for workbooks is no Exception, and cannot be imported.
+        damaged = isinstance(error, DAMAGE) or type(error).__name__ == "PanicException"
+        if damaged and not isinstance(error, CaseFileError):
+            raise CaseFileError("The file is damaged or locked: save it again.") from None
         raise
-    except (*DAMAGE, ValueError):
-        raise CaseFileError(
-            "The archive or workbook is damaged or locked: save it again as .xlsx or CSV."
-        ) from None
 
 
 def _check_size(subject: str, size: int, limit: int) -> None:
@@ -83,38 +90,36 @@ def _unpack(data: bytes) -> dict[str, bytes]:
             unpacked = module.open(io.BytesIO(data)).read(MAX_UNPACKED_BYTES + 1)
             _check_size("The file unpacks to", len(unpacked), MAX_UNPACKED_BYTES)
             return {"": unpacked}
-    if not data.startswith(ZIP) or workbooks.is_workbook(data):
-        return {"": data}
     members = _unzip(data)
+    if not members or not MAIN_PARTS.isdisjoint(members):
+        return {"": data}
     names = [name for name in members if members[name] and not name.startswith("__MACOSX")]
     tables = [name for name in names if name.lower().endswith(TABLE_ENDINGS)]
     return {name: members[name] for name in tables or names}
 
 
 def _unzip(data: bytes) -> dict[str, bytes]:
-    members, size = {}, 0
+    if not data.startswith(ZIP):
+        return {}
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        declared = sum(member.file_size for member in archive.infolist())
-        _check_size("The file unpacks to", declared, MAX_UNPACKED_BYTES)
-        for member in archive.infolist():
-            members[member.filename] = archive.open(member).read(MAX_UNPACKED_BYTES + 1 - size)
-            size += len(members[member.filename])
-            _check_size("The file unpacks to", size, MAX_UNPACKED_BYTES)
-    return members
+        sizes = {member.filename: member.file_size for member in archive.infolist()}
+        _check_size("The file unpacks to", sum(sizes.values()), MAX_UNPACKED_BYTES)
+        # A member that is larger than it says is cut there, and then fails its checksum.
+        return {name: archive.open(name).read(size) for name, size in sizes.items()}
 
 
 def _grids(data: bytes, reading: Reading) -> list[Grid]:
     if not data or data.isspace():
         raise CaseFileError("The file is empty.")
-    if data.startswith((b"%PDF", *COMPRESSED)):
-        raise CaseFileError("The file is a PDF or a packed archive: save its table as CSV.")
+    parts = _unzip(data)
+    if data.startswith((b"%PDF", *COMPRESSED)) or (parts and MAIN_PARTS.isdisjoint(parts)):
+        raise CaseFileError("The file is a PDF or an archive in an archive: save its table as CSV.")
     if data.startswith(b"PAR1"):
         return [Grid("", _as_text(_parquet_rows(data)), {"format": "Parquet"})]
     if data.startswith((ZIP, OLD_EXCEL)):
-        parts = _unzip(data) if data.startswith(ZIP) else {}
         facts = workbooks.examine(data, parts, MAX_SHEET_CELLS)
-        sheets = workbooks.read_sheets(data, _as_text)
-        return [Grid(name, text, facts, hidden=hidden) for name, text, hidden in sheets]
+        sheets = workbooks.read_sheets(data)
+        return [Grid(name, _as_text(rows), facts, hidden=hidden) for name, rows, hidden in sheets]
     encoding = reading.encoding or _detect_encoding(data)
     text = _as_utf8(data, encoding)
     if JSON_START.match(text):
@@ -192,26 +197,21 @@ def _cell_text(cell: object) -> str:
 
 def _parse_json(text: bytes) -> object:
     _check_size("The JSON has", len(text), MAX_JSON_BYTES)
+    brackets = NO_BRACKETS.sub(b"", text)
+    if max(accumulate(1 if mark in b"[{" else -1 for mark in brackets)) > MAX_JSON_DEPTH:
+        raise CaseFileError(
+            f"The JSON is nested over the limit of {MAX_JSON_DEPTH} levels: save its records alone."
+        )
     try:
         with suppress(json.JSONDecodeError):
             return json.loads(text)
         return [json.loads(line) for line in text.splitlines() if line.strip()]  # a record a line
-    except RecursionError:
-        raise _too_deep() from None
     except ValueError:
         raise CaseFileError("The JSON is damaged or cut short: fetch it again.") from None
 
 
-def _too_deep() -> CaseFileError:
-    return CaseFileError(
-        f"The JSON is nested over the limit of {MAX_JSON_DEPTH} levels: save its records alone."
-    )
-
-
 def _json_tables(value: Any, path: list[str]) -> Iterator[tuple[str, Iterable[Iterable[object]]]]:
     """Each list of records, of rows or of columns, under the keys that lead to it."""
-    if len(path) > MAX_JSON_DEPTH:
-        raise _too_deep()
     name = ".".join(path)
     if isinstance(value, dict):
         lists = {k: v for k, v in value.items() if isinstance(v, list) and v}
@@ -230,8 +230,6 @@ def _json_tables(value: Any, path: list[str]) -> Iterator[tuple[str, Iterable[It
 
 
 def _fields(record: dict[str, Any], path: list[str]) -> Iterator[tuple[str, object]]:
-    if len(path) > MAX_JSON_DEPTH:
-        raise _too_deep()
     for field, value in record.items():
         if isinstance(value, dict):
             yield from _fields(value, [*path, field])

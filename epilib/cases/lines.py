@@ -3,6 +3,7 @@
 import csv
 import re
 import warnings
+from collections.abc import Container
 from contextlib import suppress
 
 import numpy as np
@@ -20,7 +21,8 @@ SAME_DIGITS = bytes.maketrans(b"123456789", b"000000000")
 class Lines:
     """The text of each of a table's `size` rows."""
 
-    def __init__(self, table: Table, size: int) -> None:
+    def __init__(self, table: Table, size: int, spread: Container[str]) -> None:
+        self.across = [j for j, name in enumerate(table.header) if name in spread]
         self.table, text, start = table, table.text, table.start
         ends = np.flatnonzero(np.frombuffer(text, np.uint8, offset=start) == ord("\n")) + start + 1
         if len(ends) + (not text.endswith(b"\n")) >= size:  # some cells hold line breaks
@@ -40,12 +42,13 @@ class Lines:
             return next(rows, [])
         return []
 
-    def cells(self, rows: np.ndarray, wanted: list[int]) -> np.ndarray:
-        """Some columns of these rows: as numbers if all are whole, or else as text."""
-        lines = self._lines(rows)
+    def spread_cells(self, rows: np.ndarray) -> np.ndarray:
+        """The cells that are headed by a date: as numbers if all are whole, or else as text."""
+        lines, wanted = self._lines(rows), self.across
         with suppress(ValueError, Warning), warnings.catch_warnings(action="error"):
             marks = {"delimiter": self.table.separator, "quotechar": '"', "comments": None}
-            return np.loadtxt(lines, np.int64, usecols=wanted, ndmin=2, **marks)  # type: ignore
+            if not any(b' "' in line for line in lines):  # numpy sees no quote after a space
+                return np.loadtxt(lines, np.int64, usecols=wanted, ndmin=2, **marks)  # type: ignore
         padded = (row + [""] * len(self.table.header) for row in map(self._split, lines))
         return np.array([[row[j].strip() for j in wanted] for row in padded], object)
 

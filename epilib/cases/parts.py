@@ -47,27 +47,28 @@ def without_wholes(
     for column in dict.fromkeys([*diseases, *others, *parts]):
         if cells.has_one_a_day and column not in diseases:
             break
-        if len(columns.labels[column].on(cells.rows)) > 1:
-            cells = _whole_alone(cells, columns, column, dimensions, reading)
-        found = [n for n in columns.labels[column].on(cells.rows).values() if not is_blank(n)]
-        if column in diseases and len(found) > 1 and not find_name(column, reading.where):
-            problem = f"{listed(column)} has {listed(found, 12)}: to pick one, "
-            if not reading.repeated:
-                raise CaseFileError(f"{problem}{ask_where(column, found[0])}.")
-            reading.warn(f"They were read as one, but {problem}{ask('where')}.")
+        cells = _whole_alone(cells, columns, column, dimensions, reading)
+        if column in diseases:
+            check_one_disease(columns, column, cells.rows, reading)
     return cells
 
 
+def check_one_disease(columns: Columns, column: str, rows: np.ndarray, reading: Reading) -> None:
+    found = [name for name in columns.labels[column].on(rows).values() if not is_blank(name)]
+    if len(found) > 1 and not find_name(column, reading.where):
+        problem = f"{listed(column)} has {listed(found, 12)}: to pick one, "
+        if not reading.repeated:
+            raise CaseFileError(f"{problem}{ask_where(column, found[0])}.")
+        reading.warn(f"They were read as one, but {problem}{ask('where')}.")
+
+
 def _whole_alone(
-    cells: Cells,
-    columns: Columns,
-    column: str,
-    dimensions: list[str],
-    reading: Reading,
+    cells: Cells, columns: Columns, column: str, dimensions: list[str], reading: Reading
 ) -> Cells:
     labels = columns.labels[column]
     found, day = labels.on(cells.rows), cells.day_numbers()
-    if len(found) * day[-1] > 20_000_000:  # the numbers of rows, and no labels
+    numbers_rows = len(found) * day[-1] > 20_000_000  # and holds no labels
+    if len(found) < 2 or numbers_rows or reading.source.get("repeated"):
         return cells
     codes, names = list(found), list(found.values())
     label = np.searchsorted(codes, labels.codes[cells.rows])
@@ -114,13 +115,16 @@ def _find_whole(
     called = [j for j, name in enumerate(names) if names_whole(name)] + ([] if is_place else alike)
     for j in sorted(called, key=lambda j: -grid[:, j].sum()):
         sums = grid[together[:, j]].sum(axis=0)
-        if together[:, j].any() and sums[j] >= 0.9 * sums.max():
+        # A type of a disease may be there twice, as its total and its subtypes.
+        least = 0.5 if j in alike and meaning(column).has("disease") else 0.9
+        if together[:, j].any() and sums[j] >= least * sums.max():
             return j
     disjoint = reading.source.get("disjoint")
     # A county can bear its state's name and, by chance, have as many cases as one other county.
     own = empty + (alike if len(names) > 2 else [])
     for j in [j for j in own if is_place and together[:, j].any()]:
-        whole, rest = grid[together[:, j], j], _rest(grid[together[:, j]], j)
+        whole = grid[together[:, j], j]
+        rest = grid[together[:, j]].sum(axis=1) - whole
         levels = (1, 2, 3) if j in empty else (1,)  # the parts may have parts of their own
         if any(np.abs(whole - rest / n).sum() <= 0.05 * whole.sum() for n in levels):
             return j
@@ -139,7 +143,7 @@ def _find_whole(
 
 def _adds_up(grid: np.ndarray, j: int, column: str, name: str, reading: Reading) -> bool:
     """Whether a label that says nothing has the sum of the others, or a little more, day by day."""
-    whole, rest = grid[:, j], _rest(grid, j)
+    whole, rest = grid[:, j], grid.sum(axis=1) - grid[:, j]
     if grid.shape[1] < 3 or whole.sum() <= 0 or np.mean(whole >= 0.99 * rest) < 0.95:
         return False
     share = rest.sum() / whole.sum()
@@ -158,13 +162,9 @@ def _adds_up(grid: np.ndarray, j: int, column: str, name: str, reading: Reading)
     return False
 
 
-def _rest(grid: np.ndarray, j: int) -> np.ndarray:
-    return grid.sum(axis=1) - grid[:, j]
-
-
 def refuse_repeats(
     repeats: Cells, slot: np.ndarray, columns: Columns, free: list[str], reading: Reading
-) -> np.ndarray | None:
+) -> list[np.datetime64]:
     """Ask what to do with counts that share a `slot`, a day and a part, and offer what is safe.
 
     Mere copies of a count pass, since a total may be given twice. Their days are returned.
@@ -179,13 +179,13 @@ def refuse_repeats(
             reading.warn(
                 f"The groups in {listed(overlapping)} overlap, so their sum counts cases twice."
             )
-        return None
+        return []
     unequal = repeats.counts != repeats.counts[first[slot]]
-    telling = [c for c in differing if not meaning(c).has("note")]
+    telling = [c for c in differing if not meaning(c).has("note") and c not in columns.units]
     if not unequal.any() and not any(_is_group(c) or meaning(c).is_place for c in telling):
-        return np.unique(repeats.days[repeats.counts != 0])
+        return list(np.unique(repeats.days[repeats.counts != 0]))
     if not repeats.counts.any():
-        return None
+        return []
     example = unequal.argmax()
     cause = f"The date {repeats.days[example]} has {(slot == slot[example]).sum():,} rows"
     if not differing:

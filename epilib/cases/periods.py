@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from epiweeks import Week
 
-from epilib.cases.columns import Columns, named_column
+from epilib.cases.columns import Columns, Labels, named_column
 from epilib.cases.dates import Numbered, ends, is_period, numbered, parse_days, piece, spell
 from epilib.cases.record import CaseFileError, Reading, ask, listed
 from epilib.cases.words import meaning
@@ -33,7 +33,7 @@ class Periods:
     texts: list[str]
     first: np.ndarray  # NaT where the text is no date
     last: np.ndarray
-    no_such_week: dict[int, str]  # by code, the error that a count in it deserves
+    no_such_week: dict[str, str]  # by text, the error that a count in it deserves
     columns: list[str]  # that were used
     dated: np.ndarray  # for each row, whether it is data, and no note
 
@@ -41,6 +41,8 @@ class Periods:
 def read_periods(columns: Columns, rows: np.ndarray, reading: Reading) -> Periods:
     """Date every row. Whether dates stand for weeks or months is judged by `rows` alone."""
     used = _date_columns(columns, reading)
+    if used.keys() == {"year", "week"}:
+        _mend_years(columns, used, reading)
     codes, texts = _texts(columns, used)
     header = " ".join(used.values()) or "date"
     if reading.date_column and not meaning(header).is_time:
@@ -58,18 +60,12 @@ def read_periods(columns: Columns, rows: np.ndarray, reading: Reading) -> Period
         np.array([spans[text][end] if text in spans else None for text in texts], "datetime64[D]")
         for end in (0, 1)
     )
-    errors = {code: no_such_week[text] for code, text in enumerate(texts) if text in no_such_week}
-    names_period = ~np.isnat(last) | np.isin(np.arange(len(texts)), list(errors))
-    dated = names_period[codes].any(axis=1) if used else _have_counts(columns)
+    names_period = np.array([text in spans or text in no_such_week for text in texts])
+    dated = names_period[codes].any(axis=1) if used else pd.notna(*columns.cells.values())
+    if not used:  # rows with nothing under the last date may have something under others
+        dated[~dated] = (columns.lines.spread_cells(np.flatnonzero(~dated)) != "").any(axis=1)
     codes = np.broadcast_to(codes, (columns.size, codes.shape[1]))
-    return Periods(codes, texts, first, last, errors, list(used.values()), dated)
-
-
-def _have_counts(columns: Columns) -> np.ndarray:
-    """Whether each row has anything under the dates in the header."""
-    filled = pd.notna(*columns.cells.values())
-    filled[~filled] = (columns.spread_cells(np.flatnonzero(~filled)) != "").any(axis=1)
-    return filled
+    return Periods(codes, texts, first, last, no_such_week, list(used.values()), dated)
 
 
 def _date_columns(columns: Columns, reading: Reading) -> dict[str, str]:
@@ -81,9 +77,7 @@ def _date_columns(columns: Columns, reading: Reading) -> dict[str, str]:
         return {}
     has = {*units.values(), *across}
     pieces = next((set(form) for form in FORMS if has.issuperset(form)), set())
-    finest = next(
-        (unit for unit in ("day", "week", "month", "year") if unit in pieces - across), ""
-    )
+    finest = next((unit for unit in ("day", "week", "month") if unit in pieces - across), "year")
     # Years alone are read only on request: beside them may be weeks under an unknown header.
     usable = ["date", finest] if len(pieces) > 1 else ["date"]
     names = [name for name in units if units[name] in usable]
@@ -143,6 +137,26 @@ def _with_partner(name: str, dates: list[str]) -> dict[str, str]:
     return pair if len(set(pair.values())) == 2 and name in pair.values() else {"date": name}
 
 
+def _mend_years(columns: Columns, used: dict[str, str], reading: Reading) -> None:
+    """Where week 1 follows week 52 within one year, the year is that of a day, or of a season."""
+    years, weeks = columns.labels[used["year"]], columns.labels[used["week"]]
+    year = np.array([piece(name, "year") or 0 for name in years.names])[years.codes]
+    week = np.array([piece(name, "week") or 0 for name in weeks.names])[weeks.codes]
+    runs, codes = np.flatnonzero(np.diff(100 * year + week, prepend=-1)), years.codes.copy()
+    labels = [name for name in columns.labels if name not in columns.units]
+    for i in np.flatnonzero((np.diff(year[runs]) == 0) & (np.diff(week[runs]) <= -51)):
+        before, old, new, after = runs.take(range(i - 1, i + 3), mode="clip")
+        if year[before] == year[old] - 1 and week[before] >= 51:
+            codes[old:new] = codes[before]
+        elif year[after] == year[new] + 1 and week[after] <= 2:
+            codes[new:after] = codes[after]
+        elif week[after] == 2 and not columns.groups(np.array([old, new]), labels).any():
+            raise CaseFileError(f"Weeks start again within {year[old]}: give each its own year.")
+    if (codes != years.codes).any():
+        reading.warn("A week that spans New Year was given the year that fits the rows around it.")
+        columns.labels[used["year"]] = Labels(codes, years.names)
+
+
 def _texts(columns: Columns, used: dict[str, str]) -> tuple[np.ndarray, list[str]]:
     """Each count's period as one text, with the pieces from its row and its header put together."""
     codes, pieces = np.zeros(1, np.int32), [dict[str, str]()]
@@ -160,8 +174,6 @@ def _texts(columns: Columns, used: dict[str, str]) -> tuple[np.ndarray, list[str
     texts = [_joined(row | head) for row in pieces for head in heads]
     if not used:
         texts = _with_years(texts)
-    if len(heads) == 1:
-        return codes[:, None], texts
     return codes[:, None].astype(np.int64) * len(heads) + np.arange(len(heads)), texts
 
 

@@ -76,7 +76,8 @@ def read_cases(
     repeated: "sum", "first" or "last", for several rows of one date.
     """
     options = {name: value for name, value in locals().items() if name != "path"}
-    cases = CaseFile(Path(path), Reading.of(**options)).one_region()
+    file = CaseFile(Path(path), Reading.of(**options))
+    cases = file.series(file.index.find(file.reading), file.reading)
     for note in cases.attrs["notes"]:
         warnings.warn(note, CaseFileWarning, stacklevel=2)
     return cases
@@ -144,9 +145,6 @@ class CaseFile:
         rows = self.index.data if periods.columns else self.index.data[:1]
         days = periods.last[np.flatnonzero(np.bincount(periods.codes[rows].ravel()))]
         return str(np.nanmin(days)), str(np.nanmax(days))
-
-    def one_region(self) -> pd.Series:
-        return self.series(self.index.find(self.reading), self.reading)
 
     def series(self, region: Region, reading: Reading) -> pd.Series:
         """The last two stages, for one region."""

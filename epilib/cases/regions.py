@@ -13,6 +13,8 @@ from epilib.cases.periods import Periods
 from epilib.cases.record import CaseFileError, Reading, ask, ask_region, listed
 from epilib.cases.words import find_name, key, meaning, names_region, names_whole
 
+ROW_NUMBERS = re.compile(r"column 1|Unnamed: 0|\.\.\.1|X")  # as R and pandas head them
+
 
 class Region(NamedTuple):
     name: str  # '' if the file does not name it
@@ -24,9 +26,6 @@ class Region(NamedTuple):
 def kept_rows(columns: Columns, reading: Reading) -> np.ndarray:
     """The rows that `where` keeps, be it the user's or the source's."""
     rows, where = np.arange(columns.size), dict[str, tuple[str, ...]]()
-    for name, value in reading.source.get("where", {}).items():
-        if column := find_name(name, columns.labels):
-            where[column] = (value,)
     for name, values in reading.where.items():
         if not (column := find_name(name, columns.labels)):
             raise CaseFileError(
@@ -55,9 +54,7 @@ class RegionIndex:
         self.columns, self.periods, self.rows = columns, periods, rows
         self.data = self.rows[periods.dated[self.rows]]
         self.names = {
-            column: {
-                key(name): (code, name) for code, name in labels.on(self.data).items() if key(name)
-            }
+            column: {key(n): (code, n) for code, n in labels.on(self.data).items() if key(n)}
             for column, labels in columns.labels.items()
             if column not in columns.units
         }
@@ -134,13 +131,10 @@ class RegionIndex:
     def _check_misspelt(self, column: str, code: int, rows: np.ndarray, reading: Reading) -> None:
         """A nearly equal or empty name, on a row or two, may be a slip that loses those rows."""
         labels = self.columns.labels[column]
-        sizes = np.bincount(
-            labels.codes[rows[self.periods.dated[rows]]], minlength=len(labels.names)
-        )
-        rare = [
-            labels.names[c]
-            for c in np.flatnonzero((sizes > 0) & (sizes <= min(2, sizes[code] / 5)))
-        ]
+        codes = labels.codes[rows[self.periods.dated[rows]]]
+        sizes = np.bincount(codes, minlength=len(labels.names))
+        is_rare = (sizes > 0) & (sizes <= min(2, sizes[code] / 5))
+        rare = [labels.names[c] for c in np.flatnonzero(is_rare)]
         name = labels.names[code]
         slips = difflib.get_close_matches(name, rare, cutoff=0.8) + [c for c in rare if not c]
         if slips and not self.columns.line_list:
@@ -207,7 +201,7 @@ class RegionIndex:
             if words.is_cases and not words.rest:
                 return []
             is_name = words.rest or is_initials(column) or names_whole(column)
-            if is_name and has_counts(cells[self.data]):
+            if is_name and has_counts(cells[self.data]) and not ROW_NUMBERS.fullmatch(column):
                 groups.setdefault(key(_region_in(column)), []).append(column)
         chosen = [(likeliest(names, reading) or names)[0] for names in groups.values()]
         chosen = [c for c in chosen if meaning(c).is_cases] or chosen

@@ -1,6 +1,7 @@
 """Stage 5. From all rows to one region's counts: measures, releases, patients and repeats."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from epilib.cases.cells import is_count, is_missing, parse_counts
 from epilib.cases.columns import Columns, choose_count, likeliest, named_column
 from epilib.cases.dates import numbered, parse_days, spell
-from epilib.cases.parts import Cells, refuse_repeats, without_wholes
+from epilib.cases.parts import Cells, check_one_disease, refuse_repeats, without_wholes
 from epilib.cases.periods import Periods
 from epilib.cases.record import CaseFileError, Reading, ask, ask_where, counted, listed
 from epilib.cases.regions import Region, RegionIndex, matching
@@ -23,7 +24,7 @@ class Counts:
     grid: np.ndarray  # NaN where a count is empty
     parts: list[tuple[str, ...]] = field(default_factory=lambda: [()])
     starts: np.ndarray | None = None  # the first day of each period
-    copies: np.ndarray | None = None  # the days on which one count stood in several rows
+    copies: Sequence[np.datetime64] = ()  # the days on which one count stood in several rows
     name: str = ""
     label: str = ""  # the header and the measure, which may say how the cases are counted
     cumulative: tuple[bool, str] | None = None  # if the table's own form shows it, and how
@@ -87,12 +88,14 @@ def _preferred(columns: Columns, rows: np.ndarray, reading: Reading) -> np.ndarr
 def _latest(columns: Columns, periods: Periods, rows: np.ndarray, reading: Reading) -> np.ndarray:
     """Where a file keeps every release, each count as it was last given."""
     releases = [c for c in columns.labels if meaning(c).has("release") and c not in periods.columns]
+    # The labels that say which count a row holds, and are no remark or number of the row.
+    remarks = [c for c in columns.labels if meaning(c).has("note") or key(c) in ("id", "status")]
+    telling = [c for c in columns.labels if c not in remarks or meaning(c).has("group")]
     for column in releases:
         names = columns.labels[column].on(rows)
         if len(names) < 2 or not (order := _release_order(names, column, reading)):
             continue
-        others = [c for c in columns.labels if c not in releases and _tells_apart(c, columns)]
-        same = columns.groups(rows, others)
+        same = columns.groups(rows, [c for c in telling if c not in releases])
         release = np.array([order.get(code, -1) for code in range(max(names) + 1)])
         release = release[columns.labels[column].codes[rows]]
         latest = np.full(same.max() + 1, -1)
@@ -107,12 +110,6 @@ def _latest(columns: Columns, periods: Periods, rows: np.ndarray, reading: Readi
                 )
             rows = rows[is_latest]
     return rows
-
-
-def _tells_apart(column: str, columns: Columns) -> bool:
-    """Whether a column says which count a row holds, and is no remark or number of the row."""
-    remark = meaning(column).has("note") or key(column) in ("id", "status")
-    return not remark or meaning(column).has("group")
 
 
 def _release_order(names: dict[int, str], column: str, reading: Reading) -> dict[int, int]:
@@ -144,13 +141,7 @@ def _patients(
     if undated := columns.are_filled(rest, list(columns.labels)).sum():
         reading.warn(f"Without a date, {counted(undated, 'row')} could not be counted.")
     for column in [c for c in columns.labels if meaning(c).has("disease")]:
-        if len(found := columns.labels[column].on(rows)) > 1 and not find_name(
-            column, reading.where
-        ):
-            example = ask_where(column, max(found.values()))
-            raise CaseFileError(
-                f"The patients have {listed(found.values())}: to pick one, {example}."
-            )
+        check_one_disease(columns, column, rows, reading)
     codes = periods.codes[rows, 0]
     _check_weeks(periods, codes)
     last, length = periods.last[codes], (periods.last - periods.first)[codes[0]].astype(int) + 1
@@ -201,9 +192,10 @@ def _choose_measure(column: str, values: list[str], stacked: bool, reading: Read
         return named
     classes = [v for v in values if meaning(v).has("class") and not meaning(v).has("other")]
     if len(chosen := likeliest(values, reading) or classes) != 1:
+        verdict = "no one of these is plainly the cases" if chosen else "these seem to be no cases"
         raise CaseFileError(
-            f"The rows count {listed(sorted(values), 12)}, and no one of these is plainly the "
-            f"cases: {ask('count_column')} as one of them, or {ask('where')} for {listed(column)}."
+            f"The rows count {listed(sorted(values), 12)}, and {verdict}: to read one, "
+            f"{ask('count_column')} as that, or {ask('where')} for {listed(column)}."
         )
     unknown = [v for v in values if v not in chosen and not meaning(v).has("case", "other")]
     if classes or unknown or (len(values) > 1 and not stacked):
@@ -227,10 +219,8 @@ def _count_columns(
     if region.own_column:
         names, own = [region.own_column], region.name
     elif columns.named or unused:
-        wanted = columns.named or unused
-        names = [
-            named_column("count_column", n, list(columns.cells), columns.header) for n in wanted
-        ]
+        known, wanted = list(columns.cells), columns.named or unused
+        names = [named_column("count_column", name, known, columns.header) for name in wanted]
         names = list(dict.fromkeys(names))
         owned = not region.columns and all(names_region(name, reading.region) for name in names)
         own = reading.region if owned else ""
@@ -250,7 +240,7 @@ def _count_columns(
 
 
 def _check_weeks(periods: Periods, codes: np.ndarray) -> None:
-    if wrong := set(codes.tolist()) & set(periods.no_such_week):
+    if wrong := {periods.texts[code] for code in set(codes.tolist())} & set(periods.no_such_week):
         raise CaseFileError(periods.no_such_week[min(wrong)])
 
 
@@ -265,7 +255,7 @@ def _check_undated(
     for row, is_inside in zip(rows[~dated], inside[~dated], strict=True):
         text = periods.texts[periods.codes[row, 0]]
         own = [columns.cells[name][row] for name in names if not columns.spread]
-        cells = own or columns.spread_cells(np.array([row]))[0]
+        cells = own or columns.lines.spread_cells(np.array([row]))[0]
         counts = [str(cell).removesuffix(".0") for cell in cells if is_count(cell)]
         is_sum = meaning(text).has("total") or names_whole(text)
         if is_sum or text.startswith("#") or not counts:
@@ -289,7 +279,7 @@ def _cells(
     codes = periods.codes[rows].ravel()
     days = periods.last[codes]
     if columns.spread:
-        counts = parse_counts(columns.spread_cells(rows).ravel(), days, reading)
+        counts = parse_counts(columns.lines.spread_cells(rows).ravel(), days, reading)
         rows = np.repeat(rows, len(names))
     else:
         each = [parse_counts(columns.cells[name][rows], days, reading) for name in names]
@@ -361,7 +351,7 @@ def _grid(
         raise CaseFileError("The region has dates but no counts: every cell is empty.")
     slot, cells = (day * len(names) + part)[filled], cells.take(filled)
     sizes = np.bincount(slot, minlength=len(days) * len(names))
-    grid, copies = np.full(len(sizes), np.nan), None
+    grid, copies = np.full(len(sizes), np.nan), []
     repeated = reading.repeated or reading.source.get("repeated")
     order = slice(None) if repeated == "last" else slice(None, None, -1)
     grid[slot[order]] = cells.counts[order]

@@ -13,6 +13,7 @@ from epilib.cases.record import CaseFileError, Reading, listed
 from epilib.cases.table import find_table
 
 MOST_NAMES = 60
+NEEDS = "It cannot be read yet"
 # The options that would change each fact.
 FLAGS = {
     "encoding": "--encoding",
@@ -34,26 +35,19 @@ def describe(path: str | os.PathLike[str], region: str | None = None, **options:
         file = CaseFile(Path(path), reading)
     except CaseFileError as error:
         header = find_table(read_grids(Path(path), reading), reading).header
-        blocks = [
-            _facts(reading.facts),
-            _needs(error),
-            _block("Columns", [listed(header, MOST_NAMES)]),
-        ]
-        return "\n\n".join(blocks)
-    blocks, regions = [], []
+        columns = _block("Columns", [listed(header, MOST_NAMES)])
+        return "\n\n".join([_facts(reading.facts), _block(NEEDS, [str(error)]), columns])
+    blocks, regions, reading = [], [], file.reading
     try:
         regions = file.regions
-        if len(regions) > 1 and not reading.region:
-            cases = file.series(regions[0], reading := file.reading.branch())
-            blocks.append(
-                "The file has several regions: choose one with --region. This is the first."
-            )
-        else:
-            cases = file.one_region()
+        several, reading = len(regions) > 1 and not reading.region, reading.branch()
+        cases = file.series(regions[0] if several else file.index.find(reading), reading)
+        if several:
+            blocks = ["The file has several regions: choose one with --region. This is the first."]
         blocks += [_facts(cases.attrs["reading"]), _counts(cases)]
         blocks.append(_block("Notes", cases.attrs["notes"]))
     except CaseFileError as error:
-        blocks += [_facts(file.reading.facts | reading.facts), _needs(error)]
+        blocks += [_facts(reading.facts), _block(NEEDS, [str(error)])]
     if names := [each.name for each in regions if each.name]:
         blocks.append(_block(f"Regions ({len(names):,})", [listed(names, MOST_NAMES)]))
     naming = {column for each in regions for column in each.columns}
@@ -70,9 +64,9 @@ def describe(path: str | os.PathLike[str], region: str | None = None, **options:
 
 def _facts(facts: dict[str, str]) -> str:
     flags = dict(FLAGS)
-    if "weeks" in facts.get("date order", ""):
+    if "weeks" in (order := facts.get("date order", "")):
         flags["date order"] = "--calendar"
-    elif "day first" in facts.get("date order", "") or "month first" in facts.get("date order", ""):
+    elif "day first" in order or "month first" in order:
         flags["date order"] = "--dayfirst, --no-dayfirst"
     if "on their dates" in facts.get("period", ""):
         flags["period"] = "--dated-by"
@@ -92,10 +86,6 @@ def _counts(cases: pd.Series) -> str:
     ]
     shown = [*lines[:3], "  ...", *lines[-3:]] if len(lines) > 7 else lines
     return "\n".join([f"Running totals and new cases, {cases.name}", *shown])
-
-
-def _needs(error: CaseFileError) -> str:
-    return _block("It cannot be read yet", [str(error)])
 
 
 def _block(title: str, paragraphs: list[str]) -> str:

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from epilib.cases.cells import is_number
-from epilib.cases.dates import is_period, piece, unit_of
+from epilib.cases.dates import is_period, unit_in
 from epilib.cases.files import Grid
 from epilib.cases.record import CaseFileError, Reading, ask, listed
 from epilib.cases.words import find_name, key, meaning
@@ -161,15 +161,9 @@ def _announced_dates(
             if find_name(reading.date_column, [name]):
                 name += " date"
             if meaning(name).is_time:
-                below = [k for k in range(i + 1, len(rows)) if is_time(rows[k][j], name)]
+                below = [k for k in range(i + 1, len(rows)) if unit_in(rows[k][j], name)]
                 found |= {j: below} if 2 * len(below) > min(len(rows) - i - 1, 10) else {}
     return found
-
-
-def is_time(cell: str, header: str) -> bool:
-    """Whether a cell holds a date, or the piece of one that its header announces."""
-    unit = unit_of(header) or "year" * meaning(header).is_time
-    return is_period(cell, header) or bool(unit) and piece(cell, unit) is not None
 
 
 def _header_above(

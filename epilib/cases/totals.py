@@ -132,13 +132,10 @@ def likely_kind(counts: Counts, look: Look, others: list[Look], reading: Reading
     steps = np.diff(look.values)
     season = usual_gap(counts.days) > 1 and steps[-2:].max() >= steps.max() / 4
     like_others = {other.cumulative for other in others} - {None} == {True}
+    what, remedy = _subject(counts), ask("cumulative")
     if season or not (look.cumulative or like_others):
-        raise CaseFileError(
-            f"{_subject(counts)} can be running totals or new cases: {ask('cumulative')}."
-        )
-    reading.warn(
-        f"{_subject(counts)} were read as running totals, on few rows: if not, {ask('cumulative')}."
-    )
+        raise CaseFileError(f"{what} can be running totals or new cases: {remedy}.")
+    reading.warn(f"{what} were read as running totals, on few rows: if not, {remedy}.")
     return Kind(True, "since the numbers hardly ever fall")
 
 
@@ -182,7 +179,7 @@ def _check_span(days: np.ndarray, reading: Reading) -> None:
 
 def _check_counted_once(counts: Counts) -> None:
     """New cases cannot be added up if a row is a copy, or if periods overlap."""
-    if counts.copies is not None and len(counts.copies):
+    if len(counts.copies):
         raise CaseFileError(
             f"The date {counts.copies[0]} has the same count on several rows: if they are copies, "
             "pass repeated='first' (--repeated first)."
@@ -198,7 +195,7 @@ def _check_counted_once(counts: Counts) -> None:
 def _carried(counts: Counts, filled: np.ndarray, reading: Reading) -> np.ndarray:
     """The sum of the parts' totals, where a part without one keeps its last."""
     days, grid = counts.days[filled], counts.grid[filled]
-    if counts.copies is not None and len(counts.copies):
+    if len(counts.copies):
         dates = counted(len(counts.copies), "repeated date")
         reading.warn(f"{dates} had the same total again, and it was kept once.")
     if (empty := np.isnan(grid)).any():

@@ -2,18 +2,13 @@
 
 import io
 import re
-import zipfile
-from collections.abc import Callable, Iterable, Iterator
+import subprocess
+import sys
+from collections.abc import Iterator
 from typing import Any
 from xml.parsers import expat
 
-from python_calamine import (
-    CalamineError,
-    CalamineSheet,
-    CalamineWorkbook,
-    SheetTypeEnum,
-    SheetVisibleEnum,
-)
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from epilib.cases.record import CaseFileError
 
@@ -22,12 +17,18 @@ EXCEL, OPEN_DOCUMENT = "xl/workbook.xml", "content.xml"
 FROM_1904 = re.compile(
     rb"date1904\s*=\s*.(1|true)|null-date [^>]*1904-01-01|\x22\x00\x02\x00\x01\x00\x0e\x00"
 )
-DAMAGED = "The workbook is damaged or locked: save it again as .xlsx or CSV."
-
-
-def is_workbook(data: bytes) -> bool:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        return not {EXCEL, OPEN_DOCUMENT}.isdisjoint(archive.namelist())
+# An .xls file is loaded whole, and its library aborts Python if a damaged one asks for too much
+# memory. So this program tries it first, within a limit, and prints its largest sheet's extent.
+TRIAL = """
+import contextlib, io, sys, python_calamine
+with contextlib.suppress(ImportError, ValueError):  # not every system can set a limit
+    import resource
+    resource.setrlimit(resource.RLIMIT_AS, (int(sys.argv[1]),) * 2)
+book = python_calamine.load_workbook(io.BytesIO(sys.stdin.buffer.read()))
+names = [s.name for s in book.sheets_metadata if s.typ == python_calamine.SheetTypeEnum.WorkSheet]
+sheets = map(book.get_sheet_by_name, names)
+print(*max((sheet.height * sheet.width, sheet.height, sheet.width) for sheet in sheets)[1:])
+"""
 
 
 def check_cells(height: int, width: int, limit: int) -> None:
@@ -67,37 +68,30 @@ class Extent:
 
 def examine(data: bytes, parts: dict[str, bytes], limit: int) -> dict[str, str]:
     """Refuse a workbook that would fill the memory, and say what kind it is."""
-    if parts and EXCEL not in parts and OPEN_DOCUMENT not in parts:
-        raise CaseFileError("The archive holds another archive: unpack it.")
+    if not parts:
+        memory = 200_000_000 + 40 * limit + 50 * len(data)
+        command = [sys.executable, "-P", "-c", TRIAL, str(memory)]
+        trial = subprocess.run(command, input=data, capture_output=True, check=True, timeout=120)
+        height, width = map(int, trial.stdout.split())
+        check_cells(height, width, limit)
     for name, xml in parts.items():
         if name == OPEN_DOCUMENT or b"sheetData" in xml or re.search(r"sheets/.*\.xml$", name):
             parser = expat.ParserCreate()
             parser.StartElementHandler = Extent(limit).element
-            try:
-                parser.Parse(xml, True)
-            except (expat.ExpatError, LookupError):
-                raise CaseFileError(DAMAGED) from None
+            parser.Parse(xml, True)
     facts = {"format": "OpenDocument workbook" if OPEN_DOCUMENT in parts else "Excel workbook"}
     if FROM_1904.search(parts.get(EXCEL) or parts.get(OPEN_DOCUMENT) or data):
         facts["date system"] = "1904"
     return facts
 
 
-def read_sheets(
-    data: bytes, as_text: Callable[[Iterable[list]], bytes]
-) -> Iterator[tuple[str, bytes, bool]]:
-    """Each sheet's name, its text, and whether it is hidden."""
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        for about in book.sheets_metadata:
-            if about.typ == SheetTypeEnum.WorkSheet:
-                text = as_text(_unmerged_rows(book.get_sheet_by_name(about.name)))
-                yield about.name, text, about.visible != SheetVisibleEnum.Visible
-    except BaseException as error:
-        # A panic of the Rust library is no Exception, and its class cannot be imported.
-        if isinstance(error, CalamineError) or type(error).__name__ == "PanicException":
-            raise CaseFileError(DAMAGED) from None
-        raise
+def read_sheets(data: bytes) -> Iterator[tuple[str, Iterator[list], bool]]:
+    """Each sheet's name, its rows, and whether it is hidden."""
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    for about in book.sheets_metadata:
+        if about.typ == SheetTypeEnum.WorkSheet:
+            rows = _unmerged_rows(book.get_sheet_by_name(about.name))
+            yield about.name, rows, about.visible != SheetVisibleEnum.Visible
 
 
 def _unmerged_rows(sheet: CalamineSheet) -> Iterator[list]:

@@ -59,7 +59,7 @@ BAD = [
     (bytes(range(256)) * 4, "binary|not text"),
     (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "damaged or locked"),
     (b"PK\x03\x04 cut short", "damaged"),
-    (gzip.compress(b"date,cases")[:-9], "archive or workbook is damaged"),
+    (gzip.compress(b"date,cases")[:-9], "file is damaged"),
     ("date,cases", "no table"),
     ('{"cases": [1, 2, 3]}', "no table"),
     ("date,cases / 1 March,4 / 2 March,5", "day, month and year"),
@@ -113,6 +113,24 @@ def test_an_option_that_does_not_fit_is_refused_by_name(write, option, value):
 def test_a_number_cut_at_an_unquoted_comma_is_refused(write, text):
     with pytest.raises(CaseFileError, match="The row .* quotes"):
         read_cases(write(text))
+
+
+@pytest.mark.parametrize("cut", ["1,200", "1,200,", "900,,,5"])
+def test_a_cut_number_is_refused_in_a_large_file_and_only_for_its_region(write, cut):
+    others = [f"2020-03-01,Place {k},900," for k in range(30_000)]
+    own = ["2020-03-01,A,900,", f"2020-03-02,A,{cut}", "2020-03-02,Place 7,1,"]
+    path = write("\n".join(["date,place,new cases,notes", *others, *own]))
+    assert path.stat().st_size > 500_000
+    with pytest.raises(CaseFileError, match="The row .* quotes"):
+        read_cases(path, "A")
+    assert read_cases(path, "Place 7").tolist() == [900, 901]
+
+
+@pytest.mark.parametrize("name", ['"B,\n7"', ' "B, 7"', 'B "7'])
+def test_quotes_in_a_label_move_no_count_under_a_row_of_dates(write, name):
+    path = write(f"code,country,size,2020-03-01,2020-03-02 / b,{name},9,1,2 / c,C,9,3,4")
+    assert read_cases(path, "b", cumulative=True).tolist() == [1, 2]
+    assert read_cases(path, "C", cumulative=True).tolist() == [3, 4]
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import gzip
 import io
 import json
 import lzma
+import struct
 import sys
 import zipfile
 from datetime import date
@@ -50,6 +51,34 @@ def xlsx(rows, merge=(), epoch=None, change=lambda xml: xml):
     return zipped(parts | {sheet: change(parts[sheet])})
 
 
+def xls(cells):
+    """An Excel 97 file with these cells, by row and column: its records, in their container."""
+
+    def record(kind, layout="", *values):
+        return struct.pack(f"<HH{layout}", kind, struct.calcsize("<" + layout), *values)
+
+    book = record(0x809, "HH12x", 0x600, 5) + record(0x85, "I2xBx1s", 37, 1, b"a") + record(0xA)
+    book += record(0x809, "HH12x", 0x600, 16)
+    for at, text in cells.items():
+        book += record(0x204, f"HH2xHx{len(text)}s", *at, len(text), text.encode())
+    end = 0xFFFFFFFE
+    head = files.OLD_EXCEL + struct.pack("<I16x5H10x2I4x", 0xE11AB1A1, 62, 3, 0xFFFE, 9, 6, 1, 1)
+    head += struct.pack("<6I", 4096, end, 0, end, 0, 0)
+    chain = struct.pack("<10I", 0xFFFFFFFD, end, *range(3, 10), end)
+    entries = b"".join(
+        struct.pack("<64sHBx3i36x2I4x", name.encode("utf-16-le"), 2 * len(name) + 2, *about)
+        for name, *about in [
+            ("Root Entry", 5, -1, -1, 1, end, 0),
+            ("Workbook", 2, -1, -1, -1, 2, 4096),
+        ]
+    )
+    sectors = [head.ljust(512, b"\xff"), chain.ljust(512, b"\xff"), entries.ljust(512, b"\0")]
+    return b"".join(sectors) + (book + record(0xA)).ljust(4096, b"\0")
+
+
+CELLS = {(i, j): c for i, line in enumerate(TEXT.split()) for j, c in enumerate(line.split(","))}
+
+
 def ods(text, more=""):
     cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
     rows = ["".join(map(cell.format, line.split(","))) for line in text.split()]
@@ -64,6 +93,7 @@ def ods(text, more=""):
 
 
 FORMATS = {
+    "xls": xls(CELLS),
     "gzip": gzip.compress(TEXT.encode()),
     "bzip2": bz2.compress(TEXT.encode()),
     "xz": lzma.compress(TEXT.encode()),
@@ -146,6 +176,14 @@ def test_an_archive_is_refused_by_its_unpacked_size_and_json_by_its_own(read, mo
     monkeypatch.setattr(files, "MAX_JSON_BYTES" if name == "records" else "MAX_UNPACKED_BYTES", 20)
     with pytest.raises(CaseFileError, match="over the limit"):
         read(FORMATS[name])
+
+
+def test_an_xls_file_is_measured_where_it_cannot_end_python(read, monkeypatch):
+    with pytest.raises(CaseFileError, match="damaged"):
+        read(xls(CELLS | {(65_000, 65_000): "x"}))  # 135 GB as a rectangle
+    monkeypatch.setattr(files, "MAX_SHEET_CELLS", 5_000_000)
+    with pytest.raises(CaseFileError, match="5,001 rows and 1,001 columns, over the limit"):
+        read(xls(CELLS | {(5000, 1000): "x"}))
 
 
 def test_a_panic_in_the_workbook_library_is_a_plain_error(read, monkeypatch):

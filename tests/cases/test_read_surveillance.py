@@ -91,6 +91,27 @@ HUB = (
 )
 # The options that are needed besides the region, the last date, the header and the rows.
 PUBLISHED = {
+    "FluNet's older report": (
+        {},
+        SUNDAY,
+        "Country,FLUREGION,Year,Week,SDATE,EDATE,SPEC_PROCESSED_NB,INF_A,ALL_INF,TITLE",
+        "Here,North,{y},{w},{mon},{end},900,3,{n},Sporadic",
+    ),
+    "European hub": (
+        {},
+        SUNDAY,
+        "target,location,truth_date,year_week,value",
+        "hospital admissions,Here,{end},{y}-W{w:02},{n}",
+    ),
+    "ERVISS, with every type beside its subtypes": (
+        {"where": {"pathogen": "Influenza"}},
+        SUNDAY,
+        *ERVISS[:2],
+        "sentinel,Here,{y}-W{w:02},Influenza,Influenza A,total,detections,total,{n}",
+        "sentinel,Here,{y}-W{w:02},Influenza,Influenza A,A(H3),detections,total,{n}",
+        ERVISS[-1],
+    ),
+    "dates with underscores": ({}, SATURDAY, "report_date,place,new", "{sat:%Y_%m_%d},Here,{n}"),
     "FluView ILINet": (
         {},
         SATURDAY,
@@ -522,3 +543,57 @@ def test_a_description_says_which_option_is_needed_and_what_it_can_be(write):
     text = describe(write(*NNDSS), "Here")
     assert "--count-column" in text and "'Anthrax', 'Pertussis'" in text and "Current week" in text
     assert "pass dayfirst" in describe(write("date,cases", "01/02/{y},{n}"))
+
+
+@pytest.mark.parametrize(
+    ("weeks", "last"),
+    [
+        ("2020,51 2020,52 2021,53 2021,1 2021,2", "2021-01-17"),
+        ("2021,50 2021,51 2022,52 2022,1 2022,2", "2022-01-16"),
+        ("2024,51 2024,52 2024,1 2025,2 2025,3", "2025-01-19"),
+    ],
+)
+def test_a_week_over_new_year_may_have_the_year_of_its_first_day(typed, weeks, last):
+    rows = [f"{week},{place},{i}" for i, week in enumerate(weeks.split()) for place in "AB"]
+    with pytest.warns(CaseFileWarning, match="spans New Year"):
+        cases = read_cases(typed(" / ".join(["year,week,city,new", *rows])), "B", calendar="iso")
+    assert cases.index.tolist() == pd.date_range(end=last, periods=5, freq="7D").tolist()
+    assert cases.tolist() == [0, 1, 3, 6, 10]
+
+
+def test_a_year_that_names_a_season_is_refused_but_a_next_place_may_start_again(typed):
+    text = "city,year,week,new / A,2023,51,1 / A,2023,52,2 / {0},2023,1,3 / {0},2023,2,4"
+    with pytest.raises(CaseFileError, match="start again within 2023"):
+        read_cases(typed(text.format("A")), "A")
+    assert as_dict(read_cases(typed(text.format("B")), "B")) == {"2023-01-08": 3, "2023-01-15": 7}
+
+
+def test_a_total_on_the_last_row_alone_does_not_beat_a_count(typed):
+    path = typed("date,count,total / 2024-01-01,5, / 2024-01-02,1, / 2024-01-03,3,9")
+    with pytest.raises(CaseFileError, match="Any of 'total', 'count'"):
+        read_cases(path)
+
+
+@pytest.mark.parametrize("first", ["", "Unnamed: 0"])
+def test_row_numbers_are_no_region_but_all_is_one(typed, first):
+    path = typed(f"{first},date,ALL,North,South / 1,2024-01-01,5,2,3 / 2,2024-01-02,1,1,0")
+    assert list(read_regions(path, cumulative=False)) == ["ALL", "North", "South"]
+
+
+def test_quoted_thousands_may_stand_among_plain_ones(typed):
+    path = typed('date,total cases / 2024-01-01,4100 / 2024-01-02,"4,250" / 2024-01-03,4300')
+    assert read_cases(path).tolist() == [4100, 4250, 4300]
+
+
+def test_taiwans_list_of_cases_is_summed_by_onset_and_home(typed):
+    rows = ["11/07,2024/11/09,F,甲,", "11/07,2024/11/10,F,甲,乙", "11/08,2024/11/10,M,甲,丙"]
+    header = "發病日,通報日,性別,居住縣市,感染縣市,確定病例數"
+    path = typed(" / ".join([header, *(f"2024/{row},1" for row in rows)]))
+    assert as_dict(read_cases(path, "甲")) == {"2024-11-07": 2, "2024-11-08": 3}
+
+
+def test_covid_is_not_chosen_in_silence_over_another_disease(write):
+    with pytest.warns(CaseFileWarning, match="'covid_cases' was taken .* not 'flu_cases'"):
+        read_cases(write("week_end,covid_cases,flu_cases", "{sat},{n},{o}"))
+    with pytest.raises(CaseFileError, match="Any of 'covid', 'influenza'"):
+        read_cases(write("week_end,covid,influenza", "{sat},{n},{o}"))
