@@ -124,8 +124,9 @@ def _decimal_mark(texts: list[str], reading: Reading) -> str:
     smaller = [text for text in texts if text.isdecimal() and int(text) > 0]
     custom = "." if reading.facts.get("separator") == "semicolon" else ","
     by_custom = thousands == custom and not all(text.endswith("000") for text in marked)
-    by_size = smaller and max(map(int, smaller)) < 1000
-    if all(thousands in text for text in marked) and (by_custom or by_size):
+    in_order = all(int(text) < 1000 for text in smaller)  # but "4,250" may stand beside 4100
+    is_clear = (by_custom or smaller) if in_order else (by_custom and thousands == ",")
+    if is_clear and all(thousands in text for text in marked):
         return "." if thousands == "," else ","
     raise CaseFileError(
         f"In numbers such as {listed(marked[0])} the {thousands!r} can part thousands or "

@@ -54,8 +54,9 @@ class Lines:
 
     def checked(self, rows: np.ndarray) -> list[bytes]:
         """The first row and one of each shape, if none has more cells than the header."""
-        first, *others = self._lines(rows)
-        lines = [first, *{line.translate(SAME_DIGITS): line for line in others}.values()]
+        lines = self._lines(rows)
+        shapes = b"\0".join(lines).translate(SAME_DIGITS).split(b"\0")
+        lines[1:] = dict(zip(shapes[1:], lines[1:], strict=True)).values()
         header, separator = self.table.header, self.table.separator
         mark, noted = separator.encode(), meaning(header[-1]).has("note")
         for row in (self._split(line) for line in lines if line.count(mark) >= len(header)):

@@ -61,8 +61,9 @@ def read_periods(columns: Columns, rows: np.ndarray, reading: Reading) -> Period
         for end in (0, 1)
     )
     names_period = np.array([text in spans or text in no_such_week for text in texts])
-    dated = names_period[codes].any(axis=1) if used else pd.notna(*columns.cells.values())
+    dated = names_period[codes].any(axis=1)
     if not used:  # rows with nothing under the last date may have something under others
+        dated = ~pd.Series(*columns.cells.values()).isin([np.nan, ""]).to_numpy()
         dated[~dated] = (columns.lines.spread_cells(np.flatnonzero(~dated)) != "").any(axis=1)
     codes = np.broadcast_to(codes, (columns.size, codes.shape[1]))
     return Periods(codes, texts, first, last, no_such_week, list(used.values()), dated)

@@ -36,8 +36,6 @@ def looks_cumulative(counts: np.ndarray) -> bool | None:
         return None
     counts = counts[np.argmax(counts > 0) :]
     steps = np.diff(counts)
-    if len(steps) >= STEPS_TO_TELL and steps.min() >= 0:
-        return True
     falls, lost = np.mean(steps < 0), -steps[steps < 0].sum() / counts.max()
     sunk = counts < np.maximum.accumulate(counts) / 2
     steady = falls <= 0.1 and lost <= 0.25 and np.mean(counts <= 0) <= 0.5

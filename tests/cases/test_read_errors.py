@@ -202,3 +202,8 @@ def test_a_workbook_that_would_fill_the_memory_is_refused(tmp_path, monkeypatch)
     monkeypatch.setattr(files, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(CaseFileError, match="unpacks to"):
         read_cases(tmp_path / "book.xlsx")
+
+
+def test_a_count_too_large_for_an_integer_under_a_row_of_dates_stops_no_other_region(write):
+    path = write(f"place,2024-01-13,2024-01-14 / A,1,2 / B,1,{'9' * 19}")
+    assert read_cases(path, "A", cumulative=True).tolist() == [1, 2]
