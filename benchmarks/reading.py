@@ -29,6 +29,13 @@ def narrow(k: int, new: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(columns | {"cases": new.cumsum(), "deaths": new.cumsum() // 80})
 
 
+def sideways(k: int, new: np.ndarray) -> pd.DataFrame:
+    """Shaped like Johns Hopkins' file of counties: a column a date, and 50 counties to a state."""
+    totals = pd.DataFrame([np.roll(new, j).cumsum() for j in range(50)], columns=DAYS)
+    names = {"county": [f"Place {50 * k + j}" for j in range(50)], "state": f"State {k}"}
+    return pd.concat([pd.DataFrame(names), totals], axis=1)
+
+
 def write(path: Path, shape: Callable[[int, np.ndarray], pd.DataFrame]) -> None:
     random, k = np.random.default_rng(0), 0
     with open(path, "w", encoding="utf-8", newline="") as file:
@@ -47,7 +54,7 @@ def run() -> Iterator[str]:
     alone = "import sys, epilib; epilib.read_regions(sys.argv[1], region_column=sys.argv[2])"
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "cases.csv")
-        for shape, places in [(wide, "location"), (narrow, "county")]:
+        for shape, places in [(wide, "location"), (narrow, "county"), (sideways, "county")]:
             write(path, shape)
             memory = peak_megabytes([sys.executable, "-c", alone, str(path), places])
             one, every, theirs, one_thread = side_by_side(
