@@ -1,6 +1,6 @@
 """Forecast from past dates, seeing nothing later, and keep what came beside each forecast."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +8,14 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from epilib.forecasting.baseline import baseline
+from epilib.forecasting.default import prepare
 from epilib.forecasting.forecasts import ManySeries, Model, check_weeks, model_named, named
 from epilib.forecasting.repair import History, Reports, repair
 from epilib.forecasting.scores import LEVELS, QUANTILES
 from epilib.models import Array, FitError
 
 _KEYS = ["location", "reference_date", "phase", "model", "failed", "horizon", "outcome"]
+_BATCH = 64  # dates whose histories are held at once
 
 
 class Backtest(NamedTuple):
@@ -69,13 +71,12 @@ class _Task(NamedTuple):
 
     def run(self, location: str, cases: pd.Series) -> tuple[pd.DataFrame, list[tuple]]:
         rows, quantiles, skipped, seen = [], [], [], set()
-        try:
-            reports, dates = Reports.of(cases), list(self.dates)
-        except ValueError as error:
-            dates, skipped = [], [(location, date, str(error)) for date in self.dates]
-        for date in dates:
+        for date, known in zip(self.dates, self._on_each_date(cases), strict=True):
+            if isinstance(known, str):
+                skipped.append((location, date, known))
+                continue
+            history, outcome = known
             try:
-                history, outcome = self._known(reports, (date - reports.origin).days)
                 reference = history.reports.date(history.reports.days[-1])
                 if reference in seen:
                     raise ValueError("there is no new row since the date before")
@@ -90,6 +91,24 @@ class _Task(NamedTuple):
                 quantiles.append(values)
         numbers = pd.DataFrame(np.reshape(quantiles, (-1, len(LEVELS))), columns=QUANTILES)
         return pd.concat([pd.DataFrame(rows, columns=_KEYS), numbers], axis=1), skipped
+
+    def _on_each_date(self, cases: pd.Series) -> Iterator[tuple[History, Array] | str]:
+        """What `_known` gives, or why there is no forecast."""
+        try:
+            reports = Reports.of(cases)
+        except ValueError as error:
+            yield from [str(error)] * len(self.dates)
+            return
+        days = [(date - reports.origin).days for date in self.dates]
+        for first in range(0, len(days), _BATCH):
+            batch: list[tuple[History, Array] | str] = []
+            for day in days[first : first + _BATCH]:
+                try:
+                    batch.append(self._known(reports, day))
+                except ValueError as error:
+                    batch.append(str(error))
+            prepare(self.models.values(), [one[0] for one in batch if not isinstance(one, str)])
+            yield from batch
 
     def _known(self, reports: Reports, day: int) -> tuple[History, Array]:
         """The history on that day, and the weeks that followed; or why there is no forecast."""

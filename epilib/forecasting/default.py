@@ -7,9 +7,11 @@ scripts/train_default.py makes the files in weights/. See docs/default-forecast.
 """
 
 import zlib
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import ndtri
@@ -30,6 +32,7 @@ _BETWEEN = np.array([np.interp(ndtri(LEVELS), ndtri(KNOTS), one) for one in np.e
 # the median by this share for each unit of log(1 + last week's cases): by 12% at the most.
 WIDER = 0.012
 _OUTER = (KNOTS < 0.1) | (KNOTS > 0.9)
+_described: WeakKeyDictionary[History, list[Array]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,9 @@ class Forecaster:
     network: Network
 
     def __call__(self, history: History, weeks: int) -> Array:
-        return self.quantiles(*_described(history))[0, :weeks]
+        if history not in _described:
+            prepare([self], [history])
+        return self.quantiles(*_described[history])[0, :weeks]
 
     def quantiles(self, inputs: Array, last: Array, scale: Array) -> Array:
         """By series, week and level, from what `describe` gives."""
@@ -51,9 +56,12 @@ class Forecaster:
         return np.where(cases < 0.5, 0, cases)  # or a band would just miss a week with no case
 
 
-@lru_cache(maxsize=1)  # a back-test shows one history to several networks in turn
-def _described(history: History) -> tuple[Array, Array, Array]:
-    return describe(recent(history)[None].astype(float))
+def prepare(models: Iterable[object], histories: Sequence[History]) -> None:
+    """Work out the networks' inputs in one go, which is ten times as fast. No row sees another."""
+    if histories and any(model is default or isinstance(model, Forecaster) for model in models):
+        parts = describe(np.array([recent(history) for history in histories], dtype=float))
+        for row, history in enumerate(histories):
+            _described[history] = [part[[row]] for part in parts]
 
 
 @cache

@@ -4,6 +4,7 @@
 """
 
 from itertools import product
+from statistics import median
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -138,11 +139,12 @@ def _late_periods(table: Array, bar: float) -> int:
         past, taper = falls[:-late], falls[-late:]
         if (np.diff(taper) < 0).any():  # late reports drop ever faster
             break
+        if taper[-1] <= bar * np.abs(past[-6:]).max():  # what rose fast may fall as fast
+            continue
         surprise = taper - max(past[-2:].mean(), 0)
         wobbles = np.abs(np.diff(past))
-        noise = max(np.median(wobbles), wobbles[-1] / 2)  # an odd week is a poor yardstick
+        noise = max(median(wobbles.tolist()), wobbles[-1] / 2)  # an odd week is a poor yardstick
         sudden = surprise[-1] > max(2.5 * bar * noise, 3 * chance, LEAST_FALL)
-        steep = taper[-1] > bar * np.abs(past[-6:]).max()  # what rose fast may fall as fast
-        if sudden and steep and surprise[0] > noise:
+        if sudden and surprise[0] > noise:
             found = late
     return found

@@ -116,7 +116,7 @@ def _past_years(z: Array, change: Array, lags: np.ndarray) -> list[Array]:
     smooth = (path[:, :-2] + path[:, 1:-1] + path[:, 2:]) / 3  # now is at 8
     ahead = (smooth - smooth[:, [8]]).T
     spikes = (path[:, 1:-1] - smooth).T
-    level = _mean(z[:, weeks[:, 52:55].ravel()]) - _mean(z[:, -2:])
+    level = _mean(z.take(weeks[:, 52:55].ravel(), axis=1)) - _mean(z[:, -2:])
     return [
         *trust * ahead[[10, 12, 16, 4, 9, 11, 14, 6]],
         *ahead[[12, 16, 4]] / 2,

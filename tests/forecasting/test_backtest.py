@@ -29,6 +29,17 @@ def test_it_scores_the_forecast_that_a_user_would_have_got(year, model):
     assert rows.outcome.tolist() == year.Italy.diff(7)[then.target_end_date.unique()].tolist()
 
 
+@pytest.mark.filterwarnings("ignore::epilib.forecasting.ForecastWarning")
+def test_a_forecast_is_the_same_whichever_dates_are_tested_with_it():
+    rng = np.random.default_rng(0)
+    weeks = pd.date_range("2015-01-03", periods=240, freq="7D")
+    cases = pd.Series(rng.poisson(500 * np.exp(np.cos(np.arange(240) / 8.3))).cumsum(), weeks)
+    made, skipped = backtest(cases, weeks)
+    assert sorted([*made.reference_date.unique(), *skipped.date]) == list(weeks)
+    for date, rows in list(made.query("model == 'default'").groupby("reference_date"))[::9]:
+        assert rows[QUANTILES].to_numpy().ravel().tolist() == forecast(cases[:date]).value.tolist()
+
+
 def test_richards_fits_are_not_cut_short_where_the_search_is_slow(year):
     dates = pd.date_range("2020-04-04", "2020-08-22", freq="14D")
     assert not backtest(year[["Japan", "Kuwait"]], dates, "richards").forecasts.failed.any()
