@@ -146,9 +146,10 @@ def mended_rows(reports: Reports, steady: float = 5) -> tuple[np.ndarray, Array,
     end = days[1:][~blank][-1]
     note("No case is reported on {}: the next report is spread back.", blank & (days[1:] < end))
     days = np.append(0, days[1:][~blank])
-    rate = new[~blank] / np.diff(days)
+    width = np.diff(days)
+    rate = new[~blank] / width
 
-    mended = flaws.without_backlogs(rate, np.diff(days))
+    mended = flaws.without_backlogs(rate, width)
     note("A backlog seems to be reported on {}: its excess is left out.", mended < rate)
     return days, mended, notes
 

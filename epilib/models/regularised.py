@@ -11,6 +11,8 @@ With the α fixed, the loss is linear least squares in Q and B. So only the α a
 (variable projection), with Kaufman's form of the derivatives.
 """
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg.lapack import dgels
@@ -24,7 +26,12 @@ PENALTY = 1e-3
 
 def prior_exponents(n: int) -> Array:
     """Doubling times spread evenly, on a log scale, from about 3 days to 3 weeks."""
-    return np.geomspace(0.25, 0.035, n) if n > 1 else np.array([0.1])
+    return np.array(_spread(n))
+
+
+@cache
+def _spread(n: int) -> tuple[float, ...]:
+    return tuple(np.geomspace(0.25, 0.035, n)) if n > 1 else (0.1,)
 
 
 def starts(n: int) -> list[Array]:
@@ -66,15 +73,16 @@ class _Projection:
         self.minus_t, self.weighted_X = -np.arange(1.0, N + 1), weight * X
         self.design = np.zeros((1 + n, N + 1 + n))
         self.design[0, :N], self.design[0, N] = self.weighted_X, penalty
+        self.terms = self.design[1:, :N]
         self.target = np.concatenate([weight, [penalty / 2], np.zeros(n)])
         self.penalty_slopes = penalty * np.eye(n, N + 1 + n, N + 1)
         self.at = b""
 
     def residuals(self, log_alpha: Array) -> Array:
-        if log_alpha.tobytes() != self.at:
-            self.at, self.alpha = log_alpha.tobytes(), np.exp(log_alpha.clip(-12, 2))
+        if (at := log_alpha.tobytes()) != self.at:
+            self.at, self.alpha = at, np.exp(np.minimum(np.maximum(log_alpha, -12), 2))
             self.exponent = self.alpha[:, None] * self.minus_t
-            self.design[1:, : self.N] = np.exp(self.exponent) * self.weighted_X
+            np.multiply(np.exp(self.exponent), self.weighted_X, out=self.terms)
             try:
                 self.linear = nnls(self.design.T, self.target, maxiter=200)[0]
             except RuntimeError as error:
@@ -86,7 +94,7 @@ class _Projection:
     def slopes(self, log_alpha: Array) -> Array:
         self.residuals(log_alpha)
         slopes = self.penalty_slopes.copy()
-        slopes[:, : self.N] = self.linear[1:, None] * self.exponent * self.design[1:, : self.N]
+        slopes[:, : self.N] = self.linear[1:, None] * self.exponent * self.terms
         active = self.design[self.linear > 0]
         return slopes - dgels(active.T, slopes.T)[1][: len(active)].T @ active
 

@@ -88,7 +88,7 @@ class SEIHDR:
         start, t = [S, E, I, H, D, R], np.arange(days + 1)
         if callable(self.beta_I) or callable(self.beta_H):
             return SEIHDRRun(*self._solve_in_short_steps(start, t))
-        run = solve_ivp(self.derivatives, (0, days), start, "RK45", t, rtol=1e-9, atol=1e-6)
+        run = solve_ivp(self._slopes, (0, days), start, "RK45", t, rtol=1e-9, atol=1e-6)
         if not run.success:
             raise ValueError(f"the solver failed with these parameters: {run.message}")
         return SEIHDRRun(*run.y)
@@ -109,13 +109,14 @@ class SEIHDR:
         run = self.simulate(days, E=E, I=I, H=H, D=dead, R=self.k * self.N)
         return cases + cumulative_trapezoid(self.alpha * run.E, initial=0), run.D
 
+    def _slopes(self, t: float, state: Array) -> list[float]:
+        return self.derivatives(t, state.tolist())  # plain floats are several times as fast
+
     def _solve_in_short_steps(self, start: list[float], t: np.ndarray) -> Array:
         """Steps of at most a day miss no change of β, and LSODA takes them fast."""
-
-        def slopes(state: Array, t: float) -> list[float]:
-            return self.derivatives(t, state.tolist())
-
-        states, report = odeint(slopes, start, t, rtol=1e-9, atol=1e-6, hmax=1, full_output=True)
+        states, report = odeint(
+            self._slopes, start, t, rtol=1e-9, atol=1e-6, hmax=1, full_output=True, tfirst=True
+        )
         if report["message"] != "Integration successful.":
             raise ValueError(f"the solver failed with these parameters: {report['message']}")
         return states.T
