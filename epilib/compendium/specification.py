@@ -9,36 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from epilib.compendium.grid import shares_by_choice, value_text
-from epilib.compendium.style import BLUE, GREY, INK, RED, label
+from epilib.compendium.style import BLUE, GREY, INK, RED
 
 _KINDS = {"rule holds": (BLUE, "o"), "rule fails": (GREY, "s"), "no valid result": (RED, "x")}
-
-
-def share_by_choice(holds: pd.Series) -> tuple[Figure, pd.DataFrame]:
-    """Which choice decides a rule? A figure of the share that holds at each value, and its numbers.
-
-    `holds` is indexed by the named choices. The one that matters most comes first, in colour.
-    """
-    tables = shares_by_choice(holds)
-    widths = [min(len(table), 8) + 1 for table in tables.values()]
-    figure, axes = plt.subplots(
-        1, len(tables), sharey=True, squeeze=False, width_ratios=widths, figsize=(8, 3.6)
-    )
-    for ax, (choice, table) in zip(axes[0], tables.items(), strict=True):
-        places, names = range(len(table)), [value_text(value) for value in table.index]
-        ax.bar(places, 100 * table.share, color=BLUE if ax is axes[0, 0] else GREY)
-        step, slanted = len(table) // 10 + 1, max(map(len, names)) > 4
-        slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
-        ax.set_xticks(places[::step], names[::step], fontsize=9, **slant)
-        ax.axhline(80, color=INK, lw=1, ls="--")
-        ax.set_xlabel(choice)
-        ax.grid(axis="x", visible=False)
-    axes[0, 0].set(ylabel="settings on which the rule holds, %", ylim=(0, 100))
-    label(axes[0, -1], axes[0, -1].get_xlim()[1], 80, "reproduced\nfrom here up")
-    figure.align_xlabels()
-    named = {choice: table.rename(index=value_text) for choice, table in tables.items()}
-    return figure, pd.concat(named, names=["choice", "value"])
 
 
 @dataclass(frozen=True)

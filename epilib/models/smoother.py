@@ -18,16 +18,7 @@ def smooth(totals: ArrayLike, incubation: int = 7, passes: int = 30) -> Array:
     They move by at most the incubation period, so it is never above X(t + incubation). None is
     made or lost, so it ends at the last X. Totals that fall are first made `never_falling`.
     """
-    return _move_back(never_falling(totals), incubation, passes)
-
-
-def smooth_columns(totals: ArrayLike, incubation: int = 7, passes: int = 30) -> Array:
-    """`smooth` for each column of a table with a row a day: the same numbers, much sooner."""
-    columns = [never_falling(column) for column in np.transpose(totals)]
-    return _move_back(np.column_stack(columns), incubation, passes)
-
-
-def _move_back(X: Array, incubation: int, passes: int) -> Array:
+    X = never_falling(totals)
     whole(0, incubation=incubation, passes=passes)
     if len(X) < 15:  # too short to tell a progression from the days of the week
         return X
@@ -36,7 +27,7 @@ def _move_back(X: Array, incubation: int, passes: int) -> Array:
     middle = t.clip(7, t[-1] - 7)
     reach = np.minimum([[1], [2], [3]], np.minimum(t, t[::-1]))
     earlier, later = t - reach, t + reach
-    power = np.array(reach if X.ndim == 1 else reach[..., None], dtype=float)
+    power = reach.astype(float)
     smoothed = X
     for _ in range(passes):
         # The progression's ratio at t compares the week after with the week before.

@@ -7,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from epilib.compendium.grid import sweep, turns_on
-from epilib.compendium.specification import share_by_choice
 
 LAGS, WINDOWS = [7, 10, 14], [14, 28, "whole wave"]
 
@@ -46,10 +45,3 @@ def test_outcomes_without_named_choices_turn_on_nothing(holds):
 def test_it_is_empty_just_where_no_choice_matters(outcomes):
     index = pd.MultiIndex.from_product([LAGS, WINDOWS], names=["lag", "window"])
     assert (turns_on(pd.Series(outcomes, index)) == "") == (len(set(outcomes)) == 1)
-
-
-def test_the_figure_of_shares_puts_the_deciding_choice_first():
-    holds = sweep(lambda lag, window: window == 14, lag=LAGS, window=WINDOWS)
-    figure, numbers = share_by_choice(holds)
-    assert [ax.get_xlabel() for ax in figure.axes] == ["window", "lag"]
-    assert numbers.share["window"].to_dict() == {"14": 1, "28": 0, "whole wave": 0}

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from epilib.models.smoother import moving_mean, never_falling, smooth, smooth_columns
+from epilib.models.smoother import moving_mean, never_falling, smooth
 
 # Silent days, ordinary days and backlogs. Fewer than 15 days are left as they are.
 a_day = st.just(0) | st.integers(0, 300) | st.integers(0, 10**6)
@@ -31,13 +31,6 @@ def test_no_case_is_made_or_lost_and_no_day_is_negative(totals, incubation):
     smoothed = smooth(totals, incubation)
     assert (len(smoothed), smoothed[-1]) == (len(totals), totals[-1])
     assert (np.diff(smoothed) >= 0).all()
-
-
-@given(reports | revised_reports, incubations)
-def test_a_table_is_smoothed_as_each_of_its_columns_would_be(totals, incubation):
-    columns = [totals, totals**2, np.zeros_like(totals)]
-    together = smooth_columns(np.column_stack(columns), incubation)
-    np.testing.assert_allclose(together.T, [smooth(X, incubation) for X in columns], rtol=1e-12)
 
 
 def test_a_geometric_progression_is_left_as_it_is():
@@ -69,7 +62,6 @@ def test_the_moving_mean_is_that_of_pandas_and_keeps_both_ends(days):
         (lambda: smooth([1, 2], incubation=-1), "^incubation must be"),
         (lambda: smooth([1, np.nan]), "one finite number a day"),
         (lambda: smooth([[1, 2], [3, 4]]), "one finite number a day"),
-        (lambda: smooth_columns([1, 2]), "one finite number a day"),
         (lambda: moving_mean([1, 2], days=4), "odd number of days"),
     ],
 )
