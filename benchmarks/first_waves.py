@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from epilib.cases import pinned
+from epilib.datasets import pinned
 
 YEAR = pinned.johns_hopkins().loc[:"2020-12-31"]
 COUNTRIES = list(YEAR.columns[YEAR.loc["2020-08-31"] >= 10_000])

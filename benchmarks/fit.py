@@ -9,11 +9,11 @@ import numpy as np
 from scipy.optimize import curve_fit, nnls
 
 from benchmarks.measure import ratio, side_by_side
-from epilib.cases import pinned
-from epilib.cases.waves import DAY, weekly_mean
+from epilib.datasets import pinned
+from epilib.datasets.waves import DAY, weekly_mean
 from epilib.forecasting.papers import wave_start
+from epilib.inference.regularised import PENALTY, fit_exponents, minimise, prior_exponents, starts
 from epilib.models import FitError
-from epilib.models.regularised import PENALTY, fit_exponents, minimise, prior_exponents, starts
 from epilib.models.smoother import smooth
 
 

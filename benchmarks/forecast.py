@@ -11,8 +11,8 @@ from benchmarks.first_waves import COUNTRIES, DATES, YEAR
 from benchmarks.measure import ratio, side_by_side
 from benchmarks.peers import peers
 from epilib import backtest, forecast
-from epilib.cases import pinned
-from epilib.forecasting.default import default, held_out
+from epilib.datasets import pinned
+from epilib.forecasting.learned.default import default, held_out
 from epilib.forecasting.repair import History, Reports, repair
 from epilib.forecasting.scores import summarise
 from epilib.models import FitError

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from epilib.inference.intervals import Quantity, fit_counts
+from epilib.inference.noise import noisy_counts
 from epilib.models import Array
 from epilib.models.delay import Delay
 from epilib.models.exponents import Exponents
-from epilib.models.intervals import Quantity, fit_counts
-from epilib.models.noise import noisy_counts
 from epilib.models.seihdr import AS_RUN
 from epilib.models.sir import SIR
 

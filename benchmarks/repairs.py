@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.first_waves import COUNTRIES, YEAR
-from epilib.cases import pinned
+from epilib.datasets import pinned
 from epilib.forecasting.repair import Reports, repair
 
 

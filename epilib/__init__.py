@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from epilib.cases import read_cases, read_regions
     from epilib.forecasting import backtest, forecast, reproduction_number
 
+__version__ = "0.2.0"
+
 __all__ = ["backtest", "forecast", "read_cases", "read_regions", "reproduction_number"]
 _HOMES = {
     "backtest": "forecasting",
@@ -27,3 +29,7 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'epilib' has no attribute {name!r}")
     return getattr(import_module(f"epilib.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

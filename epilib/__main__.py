@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from epilib import __version__
 from epilib.compendium import CompendiumError
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -29,6 +30,7 @@ _log = partial(print, flush=True)
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="epilib", description="Run the compendium.")
+    parser.add_argument("--version", action="version", version=f"epilib {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, summary in {
         "figures": "check the data, then run the notebooks into DIR/notebooks and DIR/figures",

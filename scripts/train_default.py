@@ -13,9 +13,10 @@ import pandas as pd
 from joblib import Parallel, delayed
 from numpy.random import Generator
 
-from epilib.cases import pinned
-from epilib.forecasting import backtest, simulator, surveillance
-from epilib.forecasting.default import (
+from epilib.datasets import pinned
+from epilib.forecasting import backtest
+from epilib.forecasting.learned import simulator, surveillance
+from epilib.forecasting.learned.default import (
     FOLDS,
     KNOTS,
     MAX_WEEKS,
@@ -24,8 +25,8 @@ from epilib.forecasting.default import (
     fold,
     trained,
 )
-from epilib.forecasting.inputs import WEEKS, describe, recent
-from epilib.forecasting.network import Network
+from epilib.forecasting.learned.inputs import WEEKS, describe, recent
+from epilib.forecasting.learned.network import Network
 from epilib.forecasting.repair import MIN_DAYS, Reports, repair
 from epilib.forecasting.scores import summarise
 from epilib.models import Array

@@ -30,6 +30,21 @@ class Claim:
     verdict: str
     note: str
     turns_on: str = ""
+    measure: str = ""  # what `recomputed` is, with its unit
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One row of findings.csv: a finding of our own, beside a control that could refute it."""
+
+    id: str
+    notebook: str
+    finding: str
+    measure: str
+    value: float
+    control: str
+    control_value: float
+    holds: bool
 
 
 def judge(

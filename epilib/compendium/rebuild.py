@@ -105,6 +105,6 @@ def _publish(root: Path, outcome: Outcome, staging: Path) -> int:
     also = {
         root / "notebooks" / f"{name}.ipynb": outcome.notebook,
         root / "failed" / f"{name}.ipynb": None,
-        **store.joined_claims(figures / store.CLAIMS, folders),
+        **store.joined_tables(figures, folders),
     }
     return store.publish(staging / name, figures / name, also)

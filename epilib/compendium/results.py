@@ -16,11 +16,12 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from epilib.compendium import VEGA_LITE, style
-from epilib.compendium.claims import Claim, judge, on_the_edge
+from epilib.compendium import VEGA_LITE
+from epilib.compendium.claims import Claim, Finding, judge, on_the_edge
 from epilib.compendium.grid import turns_on
 from epilib.compendium.prose import rounded, say, show_table
-from epilib.compendium.store import MANIFEST
+from epilib.compendium.store import FINDINGS, MANIFEST
+from epilib.plots import style
 
 INTERVAL_COLUMNS = ["parameter", "estimate", "low", "high", "method"]
 
@@ -34,6 +35,7 @@ class Results:
         self.notebook, self.folder = notebook, Path(str(output_dir))
         self.folder.mkdir(parents=True, exist_ok=True)
         self._claims: dict[str, Claim] = {}
+        self._findings: dict[str, Finding] = {}
         self._files: dict[str, dict[str, Any]] = {}
 
     def table(
@@ -90,6 +92,7 @@ class Results:
         printed: object = "",
         holds_if_corrected: bool = False,
         valid_fits: int | None = None,
+        measure: str = "",
     ) -> None:
         """Judge a claim, show the verdict and save it. For a grid, `holds` has one entry a setting.
 
@@ -105,13 +108,53 @@ class Results:
         number = float(recomputed) if recomputed is not None and math.isfinite(recomputed) else None
         choice = turns_on(holds) if testable else ""
         stated = id, self.notebook, source, claim, str(printed)
-        self._claims[id] = Claim(*stated, number, rule, share, verdict, note, choice)
+        self._claims[id] = Claim(*stated, number, rule, share, verdict, note, choice, measure)
         path = self.folder / "claims.csv"
         self._claim_table().to_csv(path, index=False, float_format="%.6g", lineterminator="\n")
         self.record(path.name, "The verdict on each claim")
         say(
             f'> <a id="{id}"></a>**{verdict.capitalize()}** (`{id}`, {source}): {claim}.\n>\n'
             f"> *Rule:* {rule}. {note}" + f"\n>\n> *Turns on* {choice}." * bool(choice)
+        )
+
+    def finding(
+        self,
+        id: str,
+        *,
+        finding: str,
+        measure: str,
+        value: float,
+        control: str,
+        control_value: float,
+        holds: bool,
+    ) -> None:
+        """Show a finding of our own beside its control, and save it in `findings.csv`.
+
+        `value` and `control_value` are the same `measure`, of our result and of the `control`.
+        `holds` is computed by the notebook, and is False where the control does as well.
+        """
+        if not isinstance(holds, bool | np.bool_):
+            raise ValueError(f"holds must be True or False, not {holds!r}")
+        if math.isnan(value) or math.isnan(control_value):
+            raise ValueError(f"the finding {id} needs a value, and a value for its control")
+        self._findings[id] = Finding(
+            id=id,
+            notebook=self.notebook,
+            finding=finding,
+            measure=measure,
+            value=float(value),
+            control=control,
+            control_value=float(control_value),
+            holds=bool(holds),
+        )
+        table = pd.DataFrame(map(asdict, self._findings.values()))
+        table.to_csv(self.folder / FINDINGS, index=False, float_format="%.6g", lineterminator="\n")
+        self.record(FINDINGS, "Our own findings, each beside its control")
+        outcome = "Our finding holds" if holds else "Our finding does not survive its control"
+        say(
+            f'> <a id="{id}"></a>**{outcome}** (`{id}`): {finding}.\n>\n'
+            f"> *Measure:* {measure}. *Result:* {rounded(value)}.\n>\n"
+            f"> *Control:* {control}. *Its result:* {rounded(control_value)}."
         )
 
     def show_verdicts(self) -> None:

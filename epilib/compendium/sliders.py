@@ -25,9 +25,9 @@ import pandas as pd
 from jinja2 import Template
 from matplotlib.figure import Figure
 
-from epilib.compendium import style
 from epilib.compendium.prose import say
 from epilib.compendium.results import Results
+from epilib.plots import style
 
 DIGITS = 4  # finer than a pixel
 _HINT = (
@@ -78,7 +78,7 @@ def show(
     start = {s: next(v for v in stops[s] if _label(v) == _label(start[s])) for s in start}
     palette = dict(zip([*lines, *dots], itertools.cycle(_COLOURS)))
     palette |= dict.fromkeys(dots.columns[:1], style.DOTS["color"])
-    palette |= {**style.COLOUR, **(colours or {})}
+    palette |= {**style.METHOD_COLOURS, **(colours or {})}
 
     parts = [*_split("dots", dots), *_split("line", lines), *_notes(stops, notes)]
     still = _still([part for part in parts if part.at.items() <= start.items()], palette, x, y)

@@ -16,6 +16,7 @@ from epilib.compendium import VEGA_LITE, CompendiumError
 
 MANIFEST = "manifest.json"  # what a run made in a folder, and so may remove
 CLAIMS = "claims.csv"
+FINDINGS = "findings.csv"
 
 # What each file is to become: a text, a staged file that moves there, or None to be removed.
 Changes = Mapping[Path, str | Path | None]
@@ -179,13 +180,24 @@ def _manifest(entries: dict[str, dict[str, Any]]) -> str:
 
 
 def gather_claims(figures: Path, notebooks: list[str]) -> None:
-    """Join the notebooks' tables of claims in `figures/claims.csv`."""
-    change_together(joined_claims(figures / CLAIMS, (figures / name for name in notebooks)))
+    """Join the notebooks' tables of claims, and those of findings, in `figures`."""
+    change_together(joined_tables(figures, [figures / name for name in notebooks]))
+
+
+def joined_tables(figures: Path, folders: list[Path]) -> Changes:
+    """The changes that write `claims.csv` and `findings.csv` in `figures`, from the folders'."""
+    claims = joined_claims(figures / CLAIMS, folders)
+    findings = joined_claims(figures / FINDINGS, folders)
+    return {**claims, **findings}
 
 
 def joined_claims(target: Path, folders: Iterable[Path]) -> Changes:
-    """The change that joins the folders' claims. A column that a table lacks is empty for it."""
-    tables = [read_claims(folder) for folder in folders if (folder / CLAIMS).exists()]
+    """The change that joins the folders' tables of the target's name.
+
+    A column that a table lacks is empty for its rows.
+    """
+    paths = [folder / target.name for folder in folders]
+    tables = [read_rows(path) for path in paths if path.exists()]
     claims = [claim for table in tables for claim in table]
     if not claims:
         ours = target.exists() and target.read_bytes().startswith(b"id,notebook,")
@@ -199,7 +211,11 @@ def joined_claims(target: Path, folders: Iterable[Path]) -> Changes:
 
 
 def read_claims(folder: Path) -> list[dict[str, str]]:
-    path = folder / CLAIMS
+    return read_rows(folder / CLAIMS)
+
+
+def read_rows(path: Path) -> list[dict[str, str]]:
+    """The rows of a table of claims or findings, as text."""
     try:
         with open(path, encoding="utf-8-sig", newline="") as file:
             header, *rows = filter(None, csv.reader(file))

@@ -8,8 +8,8 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from epilib.forecasting.baseline import baseline
-from epilib.forecasting.default import prepare
 from epilib.forecasting.forecasts import ManySeries, Model, check_weeks, model_named, named
+from epilib.forecasting.learned.default import prepare
 from epilib.forecasting.repair import History, Reports, repair
 from epilib.forecasting.scores import LEVELS, QUANTILES
 from epilib.models import Array, FitError

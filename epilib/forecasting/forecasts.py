@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from epilib.forecasting.baseline import baseline
-from epilib.forecasting.covid2020 import covid2020
-from epilib.forecasting.default import MAX_WEEKS, default
+from epilib.forecasting.learned.covid2020 import covid2020
+from epilib.forecasting.learned.default import MAX_WEEKS, default
 from epilib.forecasting.papers import METHODS, with_bands
 from epilib.forecasting.renewal import renewal
 from epilib.forecasting.repair import ForecastWarning, History, Reports, repair

@@ -8,12 +8,12 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from epilib.forecasting.default import MAX_WEEKS
+from epilib.forecasting.learned.default import MAX_WEEKS
 from epilib.forecasting.repair import History
 from epilib.forecasting.scores import LAPLACE
+from epilib.inference.regularised import fit_exponents
 from epilib.models import Array, FitError
 from epilib.models.delay import fit_delay
-from epilib.models.regularised import fit_exponents
 from epilib.models.richards import fit_logistic, fit_richards
 from epilib.models.sir import fit_sir
 from epilib.models.smoother import smooth

@@ -12,9 +12,9 @@ from typing import Any
 import pandas as pd
 
 import epilib
-from epilib.cases import pinned
 from epilib.compendium import CompendiumError, store
 from epilib.compendium.processes import Job, execute
+from epilib.datasets import pinned
 from epilib.outbreak import overview, regions, series, submission, tables
 
 NOTEBOOK = "07_your_outbreak"

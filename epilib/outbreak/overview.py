@@ -9,7 +9,7 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from epilib.cases.reading import listed
+from epilib.cases.record import listed
 from epilib.forecasting.outlook import chance_of_rise
 from epilib.forecasting.scores import LEVELS
 from epilib.outbreak.regions import CLEAR, Region, Survey

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from epilib.cases import pinned, read_cases
+from epilib.cases import read_cases
+from epilib.datasets import pinned
 from epilib.forecasting import forecast
 from epilib.forecasting.reproduction import generation_weights
 

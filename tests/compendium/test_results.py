@@ -36,7 +36,7 @@ def test_a_claim_is_saved_in_the_promised_columns_and_shown(tmp_path, shown):
     [row] = saved_claims(tmp_path)
     assert (
         ",".join(row)
-        == "id,notebook,source,claim,printed,recomputed,rule,share,verdict,note,turns_on"
+        == "id,notebook,source,claim,printed,recomputed,rule,share,verdict,note,turns_on,measure"
     )
     assert "|".join(row.values()) == (
         "r|01_toy|Table 1|R is 2|2|2.01235|within 5%||reproduced|A note, too.|"

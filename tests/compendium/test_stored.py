@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import epilib
-from epilib.cases.pinned import johns_hopkins
 from epilib.compendium import rebuild, report, store
 from epilib.compendium.compare import compare_tables
+from epilib.datasets.pinned import johns_hopkins
 
 STORED = Path(__file__).with_name("version_1")
 NOTEBOOKS = ["01_sir_belarus", "04_baroyan_rvachev"]

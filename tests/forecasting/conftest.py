@@ -1,6 +1,6 @@
 import pytest
 
-from epilib.cases import pinned
+from epilib.datasets import pinned
 
 
 @pytest.fixture(scope="session")

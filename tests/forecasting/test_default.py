@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm, poisson
 
-from epilib.forecasting import simulator, surveillance
-from epilib.forecasting.default import FOLDS, default, fold, held_out, trained
-from epilib.forecasting.inputs import WEEKS, describe, recent
-from epilib.forecasting.network import Network
+from epilib.forecasting.learned import simulator, surveillance
+from epilib.forecasting.learned.default import FOLDS, default, fold, held_out, trained
+from epilib.forecasting.learned.inputs import WEEKS, describe, recent
+from epilib.forecasting.learned.network import Network
 from epilib.forecasting.repair import Reports, repair
 from epilib.forecasting.scores import weighted_interval_score
 

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from epilib import forecast
-from epilib.compendium import style
 from epilib.forecasting import ALL_MODELS, MODELS, ForecastWarning
 from epilib.forecasting.papers import METHODS
 from epilib.models import FitError
+from epilib.plots import style
 
 pytestmark = pytest.mark.filterwarnings("ignore::epilib.forecasting.ForecastWarning")
 STEADY = np.full(84, 100.0)
@@ -132,5 +132,5 @@ def test_one_bad_series_does_not_stop_the_others():
 
 def test_the_tables_that_notebooks_lay_out_by_length_keep_seven_models():
     assert " ".join(MODELS) == "default baseline sir delay exponents logistic richards"
-    assert list(style.COLOUR) == list(MODELS)
-    assert len({style.COLOUR[name] for name in ALL_MODELS}) == len(ALL_MODELS)
+    assert list(style.METHOD_COLOURS) == list(MODELS)
+    assert len({style.METHOD_COLOURS[name] for name in ALL_MODELS}) == len(ALL_MODELS)

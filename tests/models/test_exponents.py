@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from epilib.inference.regularised import fit_exponents
 from epilib.models import FitError
 from epilib.models.exponents import Exponents, nine_steps
-from epilib.models.regularised import fit_exponents
 
 CURVES = {
     1: Exponents(M=5e4, C=(800.0,), alpha=(0.15,)),

@@ -6,7 +6,7 @@ import hashlib
 import pandas as pd
 import pytest
 
-from epilib.cases import pinned
+from epilib.datasets import pinned
 
 DATA = pinned.JOHNS_HOPKINS.parent
 

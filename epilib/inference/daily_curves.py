@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from epilib.inference.intervals import CountFit, fit_counts
 from epilib.models.checks import Array, FitError
 from epilib.models.exponents import Exponents
-from epilib.models.intervals import CountFit, fit_counts
 from epilib.models.richards import Richards
 
 

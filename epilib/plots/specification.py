@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from epilib.compendium.style import BLUE, GREY, INK, RED
+from epilib.plots.style import BLUE, GREY, INK, RED
 
 _KINDS = {"rule holds": (BLUE, "o"), "rule fails": (GREY, "s"), "no valid result": (RED, "x")}
 

@@ -24,9 +24,9 @@ from scipy.linalg import orth
 from scipy.ndimage import uniform_filter1d
 from scipy.optimize import brentq
 
+from epilib.inference.noise import measure, scatter
+from epilib.inference.search import Box, minimise, remembered, slopes_of
 from epilib.models.checks import Array, FitError
-from epilib.models.noise import measure, scatter
-from epilib.models.search import Box, minimise, remembered, slopes_of
 
 CUTOFF = 3.841459  # the deviance at the ends of a 95% interval: χ² with one degree of freedom
 Quantity = str | Callable[..., float]  # a parameter's name, or a function of all the parameters

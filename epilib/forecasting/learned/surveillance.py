@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
+from epilib.forecasting.learned.simulator import YEAR, between, wander
 from epilib.forecasting.repair import Reports
-from epilib.forecasting.simulator import YEAR, between, wander
 from epilib.models import Array
 
 SPACINGS = {1: 0.26, 7: 0.68, 3: 0.02, 14: 0.02, 30: 0.02}  # days between rows, and how common

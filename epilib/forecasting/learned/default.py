@@ -16,9 +16,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy.special import ndtri
 
-from epilib.forecasting.covid2020 import MAX_WEEKS, Learned, shipped  # noqa: F401 (released here)
-from epilib.forecasting.inputs import describe, recent
-from epilib.forecasting.network import Network
+from epilib.forecasting.learned.covid2020 import MAX_WEEKS, Learned, shipped  # noqa: F401 (released here)
+from epilib.forecasting.learned.inputs import describe, recent
+from epilib.forecasting.learned.network import Network
 from epilib.forecasting.repair import History
 from epilib.forecasting.scores import LEVELS
 from epilib.models import Array

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from epilib.inference.many_waves import add_wave, fit_waves, totals
 from epilib.models import FitError
 from epilib.models.exponents import Exponents
-from epilib.models.many_waves import add_wave, fit_waves, totals
 
 TWO = np.array(
     [[np.log(5e4), 60, *np.log([0.12, 0.05])], [np.log(2e5), 250, *np.log([0.08, 0.03])]]

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epilib.cases import pinned
-from epilib.cases.waves import first_wave, weekly_mean
+from epilib.datasets import pinned
+from epilib.datasets.waves import first_wave, weekly_mean
 
 DATES = pd.date_range("2020-01-01", "2020-12-31")
 

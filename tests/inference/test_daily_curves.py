@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from epilib.cases.pinned import johns_hopkins
+from epilib.datasets.pinned import johns_hopkins
+from epilib.inference.daily_curves import fit_daily, logistic, richards, two_exponents
+from epilib.inference.intervals import CUTOFF, fit_counts
+from epilib.inference.noise import noisy_counts
 from epilib.models import FitError
-from epilib.models.daily_curves import fit_daily, logistic, richards, two_exponents
-from epilib.models.intervals import CUTOFF, fit_counts
-from epilib.models.noise import noisy_counts
 
 DAYS = np.arange(91)
 TRUTH = {

@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import poisson
 
+from epilib.inference.intervals import CUTOFF, fit_counts
+from epilib.inference.noise import noisy_counts
 from epilib.models import FitError
-from epilib.models.intervals import CUTOFF, fit_counts
-from epilib.models.noise import noisy_counts
 
 GROWTH = {"size": (100, 1, 1e5), "rate": (0, -1, 1)}
 WAVE = {"M": (5e4, 1e2, 1e9), "rate": (0.1, 0.01, 1), "middle": (40, 0, 400)}

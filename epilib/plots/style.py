@@ -9,30 +9,26 @@ from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from epilib._moved import old_names
+
+__getattr__ = old_names(__name__, COLOUR="epilib._retired:COLOUR")
+
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, YELLOW, INK, GREY = "#B5619A", "#56B4E9", "#D9C400", "#222222", "#9A9A9A"
 DASHES = ["-", "--", "-.", ":"]
 
-
-class _Colours(dict[str, str]):
-    """Notebooks pair the seven listed methods with seven markers, so others go by name alone."""
-
-    def __missing__(self, method: str) -> str:
-        return {"renewal": SKY, "covid2020": "#8C6D31"}[method]
-
-
 # A method keeps its colour in every notebook.
-COLOUR = _Colours(
-    {
-        "default": INK,
-        "baseline": GREY,
-        "sir": RED,
-        "delay": BLUE,
-        "exponents": GREEN,
-        "logistic": ORANGE,
-        "richards": PURPLE,
-    }
-)
+METHOD_COLOURS = {
+    "default": INK,
+    "baseline": GREY,
+    "sir": RED,
+    "delay": BLUE,
+    "exponents": GREEN,
+    "logistic": ORANGE,
+    "richards": PURPLE,
+    "renewal": SKY,
+    "covid2020": "#8C6D31",
+}
 DOTS: dict[str, Any] = {"ls": "", "marker": "o", "ms": 2.8, "mew": 0, "color": "#707070"}
 BARS: dict[str, Any] = {"color": "#D0D0D0", "lw": 0, "step": "mid"}  # for `fill_between`
 MARK: dict[str, Any] = {"color": GREY, "lw": 1, "ls": ":"}  # a forecast's date, or a threshold

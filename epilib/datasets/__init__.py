@@ -1,0 +1,1 @@
+"""The pinned data, and the first waves in them."""

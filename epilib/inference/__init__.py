@@ -1,0 +1,1 @@
+"""Our ways of fitting the papers' models: likelihood, intervals, noise and regularisation."""
