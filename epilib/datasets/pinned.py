@@ -1,5 +1,6 @@
 """The pinned data, as running totals. See data/README.md."""
 
+from difflib import get_close_matches
 from pathlib import Path
 
 import pandas as pd
@@ -18,6 +19,18 @@ def johns_hopkins() -> pd.DataFrame:
     dates = pd.to_datetime(table.columns, format="%m/%d/%y").rename("date")
     totals = pd.DataFrame(table.to_numpy(float), index=table.index.rename(None), columns=dates)
     return totals.groupby(level=0).sum().T
+
+
+def country(name: str) -> pd.Series:
+    """One country's confirmed cases, from `johns_hopkins`. Capitals do not matter."""
+    countries = johns_hopkins()
+    spellings = {spelling.casefold(): spelling for spelling in countries}
+    wanted = str(name).strip().casefold()
+    if wanted in spellings:
+        return countries[spellings[wanted]]
+    near = [spellings[match] for match in get_close_matches(wanted, spellings)]
+    remedy = f"Did you mean {' or '.join(map(repr, near))}?" if near else "Check its English name."
+    raise ValueError(f"the pinned data have no country {name!r}. {remedy}")
 
 
 def who(country: str) -> pd.DataFrame:
