@@ -10,6 +10,15 @@ from scipy.optimize import brentq
 
 from epilib.models.checks import Array, FitError, daily_totals, positive, whole
 
+# The recovered setting of the article's method, in which K is the population and a alone is
+# fitted. The article gives neither number. They were found by searching for its printed figures
+# (notebook 03), so they show what is attainable, and are no evidence of good forecasts.
+RECOVERED_LAG = 7
+RECOVERED_WINDOW = 5
+
+# Where the population is not known, any K far above the total serves: K − X then hardly moves.
+UNKNOWN_POPULATION = 1e10
+
 
 @dataclass(frozen=True)
 class Delay:
