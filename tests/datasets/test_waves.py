@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from epilib.datasets import pinned
-from epilib.datasets.waves import first_wave, weekly_mean
+from epilib.datasets.waves import first_wave, isolated_waves, weekly_mean
 
 DATES = pd.date_range("2020-01-01", "2020-12-31")
 
@@ -73,3 +73,15 @@ def test_italys_first_wave_peaked_late_in_march_and_came_to_about_240_000():
     assert pd.Timestamp("2020-03-20") <= wave.peak <= pd.Timestamp("2020-03-28")
     assert wave.final_size == pytest.approx(240_000, rel=0.02)
     assert wave.isolated
+
+
+def test_the_isolated_waves_differ_only_in_the_length_of_their_rise():
+    long = isolated_waves()
+    every = isolated_waves(long_rise=False)
+    assert len(long) == 23
+    assert list(long) == [country for country, wave in every.items() if wave.isolated]
+    assert {"Austria", "Switzerland"} <= every.keys() - long.keys()
+    for country, wave in every.items():
+        assert (wave.end - wave.peak).days >= 42
+        assert ((wave.peak - wave.start).days >= 28) == (country in long)
+    assert "France" not in every  # its reports have a day of over three times the peak
