@@ -4,12 +4,17 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.integrate import odeint
 
-from epilib.models.checks import Array, FitError, daily_totals, non_negative, positive, whole
-from epilib.models.delay import fit_line
+from epilib._moved import old_names
+from epilib.models.checks import Array, non_negative, positive, whole
 from epilib.models.transmission import Rate, at
+
+__getattr__ = old_names(
+    __name__,
+    SIRFit="epilib.inference.sir_regression:SIRFit",
+    fit_sir="epilib.inference.sir_regression:fit_sir",
+)
 
 
 class SIRRun(NamedTuple):
@@ -53,30 +58,3 @@ class SIR:
         longest_step = 1 if callable(self.beta) else 0  # so as to miss no change; 0 is no limit
         states = odeint(self.derivatives, start, t, rtol=1e-11, atol=1e-9, hmax=longest_step)
         return SIRRun(*states.T)
-
-
-class SIRFit(NamedTuple):
-    """A fitted model, its state on the last day, and the R² of the regression."""
-
-    model: SIR
-    infected: float
-    recovered: float
-    r_squared: float
-
-
-def fit_sir(totals: ArrayLike, gamma: float, window: int = 28) -> SIRFit:
-    """Fit β and the effective population N to the last `window` days of totals X = N − S.
-
-    With γ given, the reports determine I. By (1), new cases over I equal (β/N)(N − X),
-    a straight line in X.
-    """
-    positive(gamma=gamma)
-    whole(3, window=window)
-    X = daily_totals(totals, days=4)
-    new = np.diff(X, prepend=0)
-    I = np.convolve(new, np.exp(-gamma * (np.arange(len(X)) + 0.5)))[: len(X)]
-    midday_I, midday_X = ((v[1:] + v[:-1])[-window:] / 2 for v in (I, X))
-    if midday_I.min() <= 0:
-        raise FitError("nobody is infectious on some day of the window")
-    slope, N, r_squared = fit_line(new[1:][-window:] / midday_I, midday_X, last_total=X[-1])
-    return SIRFit(SIR(slope * N, gamma, N), I[-1], X[-1] - I[-1], r_squared)

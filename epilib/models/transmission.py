@@ -4,11 +4,14 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import ArrayLike
-from scipy.optimize import least_squares
+from epilib._moved import old_names
+from epilib.models.checks import non_negative, positive
 
-from epilib.models.checks import Array, FitError, non_negative, positive
+__getattr__ = old_names(
+    __name__,
+    add_change="epilib.inference.change_points:add_change",
+    changes="epilib.inference.change_points:changes",
+)
 
 # A number, or a function of the time in days.
 Rate = float | Callable[[float], float]
@@ -42,42 +45,6 @@ class Steps:
 
     def times(self, factor: float) -> "Steps":
         return Steps(tuple(factor * level for level in self.levels), self.days, self.duration)
-
-
-def changes(*values: float) -> Steps:
-    """Steps that start at 1, from a day and a level for each change: day, level, day, level, …"""
-    pairs = sorted(zip(map(float, values[::2]), map(float, values[1::2]), strict=True))
-    return Steps((1, *(level for _, level in pairs)), tuple(day for day, _ in pairs))
-
-
-def add_change(
-    weekly_of: Callable[[Steps], Array], weekly: ArrayLike, steps: Steps, highest: float = 2
-) -> Steps:
-    """The best fit with one change more than `steps`, which start at 1 and stay under `highest`.
-
-    `weekly_of(steps)` is a model's cases in each week. They are fitted to the reported `weekly`
-    by least squares on square roots, which weighs a week as Poisson counts would. The new change
-    is tried in the stretch after an old one that fits worst; the first, after a week.
-    """
-    target, last = np.sqrt(np.maximum(weekly, 0)), 7 * np.size(weekly)
-    count = len(steps.days) + 1
-    if len(target) <= 2 * count:
-        raise FitError(f"{count} changes need more than {2 * count} weeks of counts")
-
-    def errors(values: Array) -> Array:
-        return np.sqrt(np.maximum(weekly_of(changes(*values)), 0)) - target
-
-    old = [value for pair in zip(steps.days, steps.levels[1:], strict=True) for value in pair]
-    news = [(7.0, 0.3)]
-    if old:
-        stretch = np.searchsorted(steps.days, np.arange(3.5, last, 7))
-        worst = 1 + np.bincount(stretch, errors(np.array(old)) ** 2, count)[1:].argmax()
-        start, end = [0, *steps.days, last][worst : worst + 2]
-        news = [(start + part * (end - start), steps.levels[worst]) for part in (0.25, 0.5)]
-    options = {"x_scale": [3, 0.03] * count, "diff_step": 1e-6, "ftol": 1e-2}
-    limits = 0, [last, highest] * count
-    tries = [least_squares(errors, [*old, *new], bounds=limits, **options) for new in news]
-    return changes(*min(tries, key=lambda tried: tried.cost).x)
 
 
 def at(rate: Rate, t: float) -> float:

@@ -8,10 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
-from epilib.models import FitError
 from epilib.models.seihdr import AS_RUN
 from epilib.models.sir import SIR
-from epilib.models.transmission import Steps, add_change, changes
+from epilib.models.transmission import Steps
 
 ITALY = AS_RUN["Italy"]
 
@@ -68,16 +67,3 @@ def test_from_the_reports_without_transmission_the_exposed_become_the_last_cases
     cases, dead = model.from_reports(400, daily=100, cases=5000, dead=50)
     assert (cases[0], dead[0]) == (5000, 50)
     assert cases[-1] == pytest.approx(5000 + 100 / model.alpha, rel=1e-3)
-
-
-def test_the_search_finds_the_days_and_levels_of_an_exact_outbreak():
-    def weekly_of(steps):
-        return -np.diff(SIR(steps.times(0.2), 0.1, 1e7).simulate(500, 112).S[::7])
-
-    reported, found = weekly_of(changes(20, 0.3, 70, 0.7)), changes()
-    for _ in range(2):
-        found = add_change(weekly_of, reported, found)
-    assert found.days == pytest.approx((20, 70), abs=0.1)
-    assert found.levels == pytest.approx((1, 0.3, 0.7), abs=0.01)
-    with pytest.raises(FitError, match="more than 6 weeks"):
-        add_change(weekly_of, reported[:6], found)
