@@ -136,7 +136,7 @@ def _staging(out: Path, file: str | None) -> Iterator[Path]:
         for made in [*store.files_in(staged), *earlier] if file else []:
             if (out / made).exists() and (out / made).samefile(str(file)):
                 raise CompendiumError(f"{file} would be replaced. Give --out another folder.")
-        store.publish(staged, out)
+        store.publish(staged, out, maker="forecast")
 
 
 def _run_notebook(home: Path, staged: Path, parameters: dict[str, Any]) -> None:

@@ -78,7 +78,11 @@ def test_a_failure_spares_the_other_notebooks_and_skips_the_overview(quick_toy):
 
 
 def test_the_failed_copy_goes_once_the_notebook_is_mended(quick_toy):
-    quick_toy.write("failed/01_decay.ipynb", "{}")
+    quick_toy.edit("notebooks/01_decay.ipynb", "rate = 0.5", "rate = 1 / 0")
+    with pytest.raises(CompendiumError, match="The failed copy is .*01_decay.ipynb"):
+        quick_toy.run()
+    assert (quick_toy.root / "failed/01_decay.ipynb").exists()
+    quick_toy.edit("notebooks/01_decay.ipynb", "rate = 1 / 0", "rate = 0.5")
     quick_toy.run()
     assert not (quick_toy.root / "failed/01_decay.ipynb").exists()
 
@@ -169,8 +173,8 @@ def test_a_signal_while_publishing_waits_until_the_notebook_matches_its_figures(
 ):
     number, publish = getattr(signal, name), store.publish
 
-    def publish_and_signal(*folders):
-        count = publish(*folders)
+    def publish_and_signal(*folders, **options):
+        count = publish(*folders, **options)
         signal.raise_signal(number)
         return count
 

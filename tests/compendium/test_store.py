@@ -37,7 +37,7 @@ def change_every_result(toy):
     toy.edit("notebooks/01_decay.ipynb", "rate = 0.5", "rate = 1.5")
     old, new = '(out / \\"decay.png', '(out / \\"new\\").mkdir(); (out / \\"new/fall.png'
     toy.edit("notebooks/01_decay.ipynb", old, new)
-    toy.write("failed/01_decay.ipynb", "{}")
+    toy.write("failed/mine.txt", "mine")
 
 
 def visible(toy):
