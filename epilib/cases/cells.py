@@ -7,7 +7,13 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from epilib.cases.record import CaseFileError, Reading, ask, counted, listed
+from epilib.cases.record import (
+    CaseFileError,
+    Reading,
+    ask,
+    counted,
+    listed,
+)
 from epilib.cases.words import WORDS
 
 MISSING = re.compile(r"[-–—.…?:*]*|#n/a|#н/д|#\w+(/0)?[!?]")
@@ -106,8 +112,11 @@ def _parse_numbers(cells: list[str], reading: Reading) -> list[float]:
     for cell, text in texts.items():
         if not NUMBER[mark].fullmatch(text):
             raise CaseFileError(
-                f"The number {listed(cell)} does not fit the decimal mark {mark!r}: "
-                f"correct it, or {ask('decimal')}."
+                "The number {cell} does not fit the decimal mark {mark!r}: correct it, or "
+                "{remedy}.",
+                cell=listed(cell),
+                mark=mark,
+                remedy=ask("decimal"),
             )
         values[cell] = float(text.replace("," if mark == "." else ".", "").replace(",", "."))
     return [values[cell] for cell in cells]
@@ -129,6 +138,8 @@ def _decimal_mark(texts: list[str], reading: Reading) -> str:
     if is_clear and all(thousands in text for text in marked):
         return "." if thousands == "," else ","
     raise CaseFileError(
-        f"In numbers such as {listed(marked[0])} the {thousands!r} can part thousands or "
-        f"decimals: {ask('decimal')}."
+        "In numbers such as {marked} the {thousands!r} can part thousands or decimals: {remedy}.",
+        marked=listed(marked[0]),
+        thousands=thousands,
+        remedy=ask("decimal"),
     )

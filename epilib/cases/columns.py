@@ -9,10 +9,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from epilib._messages import Message
 from epilib.cases.cells import is_count, is_missing, is_number
 from epilib.cases.dates import is_period, piece, unit_in
 from epilib.cases.lines import Lines
-from epilib.cases.record import CaseFileError, Reading, ask, ask_region, listed
+from epilib.cases.record import (
+    CaseFileError,
+    Reading,
+    SeveralRegionsError,
+    ask,
+    ask_region,
+    listed,
+)
 from epilib.cases.table import Table
 from epilib.cases.words import countries, find_name, key, meaning, names_region, names_whole
 
@@ -225,8 +233,11 @@ def named_column(option: str, name: str, among: list[str], header: list[str]) ->
     if column := find_name(name, among):
         return column
     raise CaseFileError(
-        f"There is no column of {option.removesuffix('_column')}s {listed(name)} among "
-        f"{listed(header, 12)}: {ask(option)}."
+        "There is no column of {option}s {name} among {header}: {remedy}.",
+        option=option.removesuffix("_column"),
+        name=listed(name),
+        header=listed(header, 12),
+        remedy=ask(option),
     )
 
 
@@ -305,8 +316,10 @@ def choose_count(
     vague = [name for name in filled if _is_vague(name)]
     if not (chosen := exact or likeliest(filled, reading) or vague or filled):
         raise CaseFileError(
-            f"No column holds numbers of cases{' for this region' if by_rows or own else ''} "
-            f"among {listed(columns.header, 12)}: {ask('count_column')}."
+            "No column holds numbers of cases{place} among {header}: {remedy}.",
+            place=" for this region" if by_rows or own else "",
+            header=listed(columns.header, 12),
+            remedy=ask("count_column"),
         )
     first = chosen[0]
     if not (by_rows or own) and _may_be_regions(chosen, vague, reading):
@@ -319,16 +332,20 @@ def choose_count(
     cells = pd.Series(columns.cells[first][rows]) if chosen[1:] else None
     if any(c in vague or not pd.Series(columns.cells[c][rows]).equals(cells) for c in chosen[1:]):
         raise CaseFileError(
-            f"Any of {listed(chosen, 12)} may hold the cases: {ask('count_column')}, "
-            "once for each column if the cases come in parts."
+            "Any of {chosen} may hold the cases: {remedy}, once for each column if the "
+            "cases come in parts.",
+            chosen=listed(chosen, 12),
+            remedy=ask("count_column"),
         )
     rivals = "covid" in key(first) and any(meaning(name).has("illness") for name in vague)
     if first in vague and not own:
         _doubt_leftover(first, columns, reading)
     elif vague and not (own or reading.source) and (rivals or not meaning(first).is_cases):
         reading.warn(
-            f"{listed(first)} was taken for the cases, and not {listed(vague, 3)}: "
-            f"if that is wrong, {ask('count_column')}."
+            "{first} was taken for the cases, and not {vague}: if that is wrong, {remedy}.",
+            first=listed(first),
+            vague=listed(vague, 3),
+            remedy=ask("count_column"),
         )
     return first, (first.strip() if exact else region) if own else ""
 
@@ -348,9 +365,20 @@ def _may_be_regions(chosen: list[str], vague: list[str], reading: Reading) -> bo
         return False
     if not reading.region and len(vague) == 1:
         return True
-    problem = f"The columns are {listed(vague, 12)}: {ask('region')}."
+    problem = Message(
+        "The columns are {vague}: {remedy}.", vague=listed(vague, 12), remedy=ask("region")
+    )
     problem = ask_region(unknown, reading) if reading.region else problem
-    raise CaseFileError(f"{problem} If no column is a region, {ask('count_column')}.")
+    if several and not reading.region:
+        raise SeveralRegionsError(
+            "{problem} If no column is a region, {remedy}.",
+            regions=[name.strip() for name in unknown],
+            problem=problem,
+            remedy=ask("count_column"),
+        )
+    raise CaseFileError(
+        "{problem} If no column is a region, {remedy}.", problem=problem, remedy=ask("count_column")
+    )
 
 
 def _doubt_leftover(name: str, columns: Columns, reading: Reading) -> None:
@@ -360,10 +388,17 @@ def _doubt_leftover(name: str, columns: Columns, reading: Reading) -> None:
         return
     if ids := identifiers(columns):
         raise CaseFileError(
-            f"No header says cases: {ask('count_column')} as {listed(name)} if that holds "
-            f"them, or as {listed(ids[0])} if each row is a patient."
+            "No header says cases: {remedy} as {name} if that holds them, or as {ids} if "
+            "each row is a patient.",
+            remedy=ask("count_column"),
+            name=listed(name),
+            ids=listed(ids[0]),
         )
-    reading.warn(f"{listed(name)} was taken for the cases: if not, {ask('count_column')}.")
+    reading.warn(
+        "{name} was taken for the cases: if not, {remedy}.",
+        name=listed(name),
+        remedy=ask("count_column"),
+    )
 
 
 def has_counts(cells: np.ndarray) -> bool:

@@ -7,7 +7,12 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from epilib.cases.record import CaseFileError, Reading, ask, listed
+from epilib.cases.record import (
+    CaseFileError,
+    Reading,
+    ask,
+    listed,
+)
 from epilib.cases.words import meaning, months, plain
 
 TIME = re.compile(
@@ -178,6 +183,7 @@ def parse_days(spelts: dict[str, Spelt], reading: Reading) -> dict[str, date]:
         for cell, (by_day, by_month, _) in cells.items():
             if day := (by_day or by_month) if dayfirst else (by_month or by_day):
                 dates[cell] = day
+        reading.changed_by["date order"] = "dayfirst"
         orders.append("day first" if dayfirst else "month first")
     reading.facts["date order"] = ", ".join(dict.fromkeys(orders))
     # '20-03-01', '20-03-02' and so on must not pass for one date a year.
@@ -216,7 +222,12 @@ def _order_shown(spelts: dict[str, Spelt], reading: Reading) -> bool | None:
     agree, disagree = only[dayfirst], only[not dayfirst]
     order = "day first" if dayfirst else "month first"
     if disagree and not agree:
-        raise CaseFileError(f"The date {listed(disagree[0])} cannot be {order}: {ask('dayfirst')}.")
+        raise CaseFileError(
+            "The date {disagree} cannot be {order}: {remedy}.",
+            disagree=listed(disagree[0]),
+            order=order,
+            remedy=ask("dayfirst"),
+        )
     if len(disagree) > 1 or (disagree and len(agree) == 1 and reading.dayfirst is None):
         raise CaseFileError(
             f"Some dates are day first ({listed(only[True][0])}) and some month first "
@@ -246,7 +257,9 @@ def _order_that_fits(spelts: dict[str, Spelt], known: set[date]) -> bool:
     elif spelts[unclear[0]].form == "." and _span(ways[True]) <= _span(ways[False]):
         return True  # by custom, where the dates themselves agree
     raise CaseFileError(
-        f"Dates such as {listed(unclear[0])} can be day first or month first: {ask('dayfirst')}."
+        "Dates such as {unclear} can be day first or month first: {remedy}.",
+        unclear=listed(unclear[0]),
+        remedy=ask("dayfirst"),
     )
 
 

@@ -23,7 +23,12 @@ import charset_normalizer
 from python_calamine import CalamineError
 
 from epilib.cases import workbooks
-from epilib.cases.record import CaseFileError, Reading, ask, listed
+from epilib.cases.record import (
+    CaseFileError,
+    Reading,
+    ask,
+    listed,
+)
 from epilib.cases.words import UNSPACED, plain
 
 MAX_FILE_BYTES = 500_000_000
@@ -134,12 +139,13 @@ def _as_utf8(data: bytes, encoding: str) -> bytes:
             data = data.decode(encoding).lstrip("\ufeff").encode()
     except (LookupError, ValueError):
         raise CaseFileError(
-            f"The file is not text in {listed(encoding)}, or not all of it: "
-            f"save it as UTF-8, or {ask('encoding')}."
+            "The file is not text in {encoding}, or not all of it: save it as UTF-8, or {remedy}.",
+            encoding=listed(encoding),
+            remedy=ask("encoding"),
         ) from None
     data = data.rstrip(b"\x00\x1a")
     if b"\x00" in data:
-        raise CaseFileError(f"The file is binary: if it is text, {ask('encoding')}.")
+        raise CaseFileError("The file is binary: if it is text, {remedy}.", remedy=ask("encoding"))
     return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
 
 

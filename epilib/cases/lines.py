@@ -9,7 +9,12 @@ from contextlib import suppress
 import numpy as np
 
 from epilib.cases.cells import is_number
-from epilib.cases.record import CaseFileError, Reading, ask, listed
+from epilib.cases.record import (
+    CaseFileError,
+    Reading,
+    ask,
+    listed,
+)
 from epilib.cases.table import Table
 from epilib.cases.words import meaning
 
@@ -82,8 +87,12 @@ class Lines:
                 f"The row {listed(','.join(moved[0]))} seems to have a number cut at its comma"
             )
             if not reading.count_column:
-                raise CaseFileError(f"{problem}: put it in quotes; if not, {ask('count_column')}.")
-            reading.warn(f"{problem}: if so, put it in quotes.")
+                raise CaseFileError(
+                    "{problem}: put it in quotes; if not, {remedy}.",
+                    problem=problem,
+                    remedy=ask("count_column"),
+                )
+            reading.warn("{problem}: if so, put it in quotes.", problem=problem)
 
     def _moved(self, suspects: list[list[str]], sound: list[list[str]], count: int) -> list[list]:
         """The suspect rows that reach past the sound ones."""

@@ -6,9 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
+from epilib._messages import Message
 from epilib.cases.cells import is_blank, is_missing
 from epilib.cases.columns import Columns
-from epilib.cases.record import CaseFileError, Reading, ask, ask_where, counted, listed
+from epilib.cases.record import (
+    CaseFileError,
+    Reading,
+    ask,
+    ask_repeated,
+    ask_where,
+    counted,
+    listed,
+)
 from epilib.cases.words import find_name, key, meaning, names_whole
 
 
@@ -58,8 +67,12 @@ def check_one_disease(columns: Columns, column: str, rows: np.ndarray, reading: 
     if len(found) > 1 and not find_name(column, reading.where):
         problem = f"{listed(column)} has {listed(found, 12)}: to pick one, "
         if not reading.repeated:
-            raise CaseFileError(f"{problem}{ask_where(column, found[0])}.")
-        reading.warn(f"They were read as one, but {problem}{ask('where')}.")
+            raise CaseFileError(
+                "{problem}{remedy}.", problem=problem, remedy=ask_where(column, found[0])
+            )
+        reading.warn(
+            "They were read as one, but {problem}{remedy}.", problem=problem, remedy=ask("where")
+        )
 
 
 def _whole_alone(
@@ -89,8 +102,10 @@ def _whole_alone(
         if len(other.on(cells.rows[is_whole])) < len(other.on(cells.rows)) < len(names):
             return cells
     reading.warn(
-        f"Only {listed(names[whole])} in {listed(column)} was read, since such rows hold the sum: "
-        f"for others, {ask('where')}."
+        "Only {names} in {column} was read, since such rows hold the sum: for others, {remedy}.",
+        names=listed(names[whole]),
+        column=listed(column),
+        remedy=ask("where"),
     )
     has_whole, has_count = present[:, whole], present.any(axis=1)
     if 2 * has_whole.sum() < has_count.sum():
@@ -132,8 +147,10 @@ def _find_whole(
             if (whole >= rest).all() and rest.sum() >= 0.6 * whole.sum():
                 return j
             reading.warn(
-                f"The rows with no {listed(column)} are not the sum of the others: "
-                f"to read them alone, {ask_where(column, '')}."
+                "The rows with no {column} are not the sum of the others: to read them alone,"
+                " {remedy}.",
+                column=listed(column),
+                remedy=ask_where(column, ""),
             )
     if disjoint or (meaning(column).has("code") and not is_place):
         return None
@@ -156,8 +173,10 @@ def _adds_up(grid: np.ndarray, j: int, column: str, name: str, reading: Reading)
         return True
     if share >= 0.7:
         reading.warn(
-            f"{listed(name)} has about as many cases as the rest of {listed(column)}: "
-            f"if it is their sum, {ask_where(column, name)}."
+            "{name} has about as many cases as the rest of {column}: if it is their sum, {remedy}.",
+            name=listed(name),
+            column=listed(column),
+            remedy=ask_where(column, name),
         )
     return False
 
@@ -192,20 +211,36 @@ def refuse_repeats(
         if len(np.unique(repeats.starts[slot == slot[example]])) > 1:
             raise CaseFileError(f"{cause}, for periods of different lengths: keep one kind.")
         raise CaseFileError(
-            f"{cause}, and no label tells them apart: if they hold different cases or correct "
-            f"one another, {ask('repeated')}; if a column of numbers tells, {ask('where')}."
+            "{cause}, and no label tells them apart: if they hold different cases or "
+            "correct one another, {remedy}; if a column of numbers tells, {other_remedy}.",
+            cause=cause,
+            remedy=ask("repeated"),
+            other_remedy=ask("where"),
         )
     unsafe = overlapping + [c for c in differing if _may_hold_total(repeats.counts, codes[c])]
     groups = [c for c in differing if _is_group(c) and c not in unsafe]
     differing.sort(key=lambda c: (c not in unsafe, c in groups, c not in telling, len(found[c])))
     values = found[differing[0]]
-    remedy = f"to pick from {listed(values, 12)}, {ask_where(differing[0], max(values))}"
+    remedy = Message(
+        "to pick from {values}, {remedy}",
+        values=listed(values, 12),
+        remedy=ask_where(differing[0], max(values)),
+    )
     # A sum is safe only if groups that do not overlap account for every repeat.
     told_apart = np.unique(slot * len(slot) + columns.groups(repeats.rows, groups))
     measures = [c for c in differing if meaning(c).has("indicator")]
     if len(told_apart) == len(slot) and not (unsafe or measures):
-        remedy = f"to add them up, pass repeated='sum' (--repeated sum); {remedy}"
-    raise CaseFileError(f"{cause}, which differ in {listed(differing, 3)}: {remedy}.")
+        remedy = Message(
+            "to add them up, {remedy}; {other_remedy}",
+            remedy=ask_repeated("sum"),
+            other_remedy=remedy,
+        )
+    raise CaseFileError(
+        "{cause}, which differ in {differing}: {remedy}.",
+        cause=cause,
+        differing=listed(differing, 3),
+        remedy=remedy,
+    )
 
 
 def _may_hold_total(counts: np.ndarray, codes: np.ndarray) -> bool:

@@ -13,9 +13,16 @@ import numpy as np
 import pandas as pd
 from epiweeks import Week
 
+from epilib._messages import Message
 from epilib.cases.columns import Columns, Labels, named_column
 from epilib.cases.dates import Numbered, ends, is_period, numbered, parse_days, piece, spell
-from epilib.cases.record import CaseFileError, Reading, ask, listed
+from epilib.cases.record import (
+    CaseFileError,
+    Reading,
+    ask,
+    leave_out,
+    listed,
+)
 from epilib.cases.words import meaning
 
 Span = tuple[date, date]
@@ -74,7 +81,7 @@ def _date_columns(columns: Columns, reading: Reading) -> dict[str, str]:
     units, across = columns.units, set(columns.spread.values())
     if "date" in across:
         if reading.date_column:
-            raise CaseFileError("The dates are across: leave out date_column (--date-column).")
+            raise CaseFileError("The dates are across: {remedy}.", remedy=leave_out("date_column"))
         return {}
     has = {*units.values(), *across}
     pieces = next((set(form) for form in FORMS if has.issuperset(form)), set())
@@ -89,10 +96,16 @@ def _date_columns(columns: Columns, reading: Reading) -> dict[str, str]:
     if units.get(best) == "date":
         return _with_partner(best, [name for name in units if units[name] == "date"])
     if units.get(best) not in pieces or not has.issuperset(pieces):
+        remedy = (
+            Message(" If each row is a whole year, {remedy}.", remedy=ask("date_column"))
+            if "year" in has
+            else ""
+        )
         raise CaseFileError(
-            f"The columns {listed(columns.header, 12)} give no whole dates: add a column of "
-            "dates, or head two columns 'year' and 'week' or 'month'."
-            + (f" If each row is a whole year, {ask('date_column')}." if "year" in has else "")
+            "The columns {header} give no whole dates: add a column of dates, or head two"
+            " columns 'year' and 'week' or 'month'.{remedy}",
+            header=listed(columns.header, 12),
+            remedy=remedy,
         )
     used = [
         max((name for name in units if units[name] == unit), key=lambda name: _likeness(name, best))
@@ -106,7 +119,11 @@ def _likeliest(names: list[str], columns: Columns, reading: Reading) -> str:
     best, *rivals = [name for name in names if ranks[name] == min(ranks.values())]
     for a, b in ((columns.labels[best], columns.labels[rival]) for rival in rivals):
         if a.names != b.names or not np.array_equal(a.codes, b.codes):
-            raise CaseFileError(f"{listed([best, *rivals])} each hold dates: {ask('date_column')}.")
+            raise CaseFileError(
+                "{best} each hold dates: {remedy}.",
+                best=listed([best, *rivals]),
+                remedy=ask("date_column"),
+            )
     return best
 
 
@@ -247,9 +264,14 @@ def _weeks_or_months(
             spans[text] = span
         else:
             other = any(_week(year, number, name) for name in SYSTEMS)
-            errors[text] = (
-                f"{year} has no week {number} in {f'the {calendar.upper()}' if other else 'any'} "
-                f"calendar: correct {listed(text)}" + (f", or {ask('calendar')}." if other else ".")
+            remedy = Message(", or {remedy}.", remedy=ask("calendar")) if other else "."
+            errors[text] = Message(
+                "{year} has no week {number} in {f} calendar: correct {text}{remedy}",
+                year=year,
+                number=number,
+                f=f"the {calendar.upper()}" if other else "any",
+                text=listed(text),
+                remedy=remedy,
             )
     return spans, errors
 
@@ -263,8 +285,9 @@ def _unit_of(either: dict[str, Numbered], reading: Reading) -> str:
         return "month"
     if not reading.calendar:
         reading.warn(
-            f"Dates such as {listed(min(either))} were read as months: "
-            f"if they are weeks, {ask('calendar')}."
+            "Dates such as {either} were read as months: if they are weeks, {remedy}.",
+            either=listed(min(either)),
+            remedy=ask("calendar"),
         )
     return "week" if reading.calendar else "month"
 
@@ -301,9 +324,12 @@ def _calendar(weeks: set[tuple[int, int]], header: str, unmarked: bool, reading:
         calendar, why = fits[0] if len(fits) == 1 else likelier, "assumed"
         if unmarked or calendar == "mmwr":  # '2024-W01' is ISO's own spelling
             reading.warn(
-                f"The weeks were taken for {calendar.upper()}'s: if not, {ask('calendar')}."
+                "The weeks were taken for {calendar}'s: if not, {remedy}.",
+                calendar=calendar.upper(),
+                remedy=ask("calendar"),
             )
     reading.facts["date order"] = f"{calendar.upper()} weeks, {why}"
+    reading.changed_by["date order"] = "calendar"
     last_day = "Sunday" if calendar == "iso" else "Saturday"
     reading.facts["period"] = f"weeks, dated by their {last_day}"
     return calendar
@@ -334,10 +360,16 @@ def _to_ends(
         opens = monthly or weekday == MONDAY or (weekday == SUNDAY and from_sunday)
         said = "start" if opens else "end"
         reading.warn(
-            f"Each date was taken for the {said} of its {unit}: if not, {ask('dated_by')}."
+            "Each date was taken for the {said} of its {unit}: if not, {remedy}.",
+            said=said,
+            unit=unit,
+            remedy=ask("dated_by"),
         )
     if not said and weekday == MONDAY and len(days) > 2:
-        reading.warn(f"Each date is a Monday: if it starts its week, {ask('dated_by')}.")
+        reading.warn(
+            "Each date is a Monday: if it starts its week, {remedy}.", remedy=ask("dated_by")
+        )
+    reading.changed_by["period"] = "dated_by"
     if said != "start":
         reading.facts["period"] = f"{unit}s that end on their dates"
         return spans

@@ -12,11 +12,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epilib._messages import Message
 from epilib.cases import totals
 from epilib.cases.columns import read_columns, with_source
 from epilib.cases.files import read_grids
 from epilib.cases.periods import read_periods
-from epilib.cases.record import CaseFileError, CaseFileWarning, Reading, counted, listed
+from epilib.cases.record import (
+    CaseFileError,
+    CaseFileWarning,
+    Reading,
+    counted,
+    leave_out,
+    listed,
+)
 from epilib.cases.regions import Region, RegionIndex, kept_rows
 from epilib.cases.rows import read_counts
 from epilib.cases.table import find_table
@@ -89,7 +97,7 @@ def read_regions(path: str | os.PathLike[str], **options: Any) -> Regions:
     A region that cannot be read is left out with a warning, and its reason is in `.failed`.
     """
     if options.get("region"):
-        raise CaseFileError("Every region is read: leave out region (--region).")
+        raise CaseFileError("Every region is read: {remedy}.", remedy=leave_out("region"))
     file, found = CaseFile(Path(path), Reading.of(**options)), Regions()
     found.failed = {}
     for region in file.regions:
@@ -97,17 +105,22 @@ def read_regions(path: str | os.PathLike[str], **options: Any) -> Regions:
             cases = file.series(region, file.reading.branch())
             found[str(cases.name)] = cases
         except CaseFileError as error:
-            found.failed[region.name] = str(error)
+            found.failed[region.name] = error.message
     if not found:
         raise CaseFileError(next(iter(found.failed.values())))
     found.last_date = pd.Timestamp(file.dates[1])
     notes = [(name, note) for name, cases in found.items() for note in cases.attrs["notes"]]
-    notes += [(name, f"Not read. {reason}") for name, reason in found.failed.items()]
+    notes += [
+        (name, Message("Not read. {reason}", reason=reason))
+        for name, reason in found.failed.items()
+    ]
     kinds: dict[str, dict[str, str]] = {}
     for name, note in notes:
         kinds.setdefault(re.sub(r"'[^']*'|[\d,.-]+|s\b", "", note), {})[name] = note
     for alike in kinds.values():
-        note = f"{listed(alike, 1)}: {next(iter(alike.values()))}"
+        note = Message(
+            "{regions}: {note}", regions=listed(alike, 1), note=next(iter(alike.values()))
+        )
         warnings.warn(note, CaseFileWarning, stacklevel=2)
     return found
 
@@ -167,5 +180,10 @@ class CaseFile:
             "notes": reading.notes,
             "file_dates": self.dates,
             "period": PERIODS.get(totals.usual_gap(days), "irregular"),
+            "line_list": self.index.columns.line_list,
+            "count_columns": counts.headers,
+            "targets": counts.targets,
+            "releases": counts.releases,
+            "rates": totals.are_rates(counts),
         }
         return cases

@@ -10,7 +10,14 @@ import numpy as np
 from epilib.cases.cells import is_blank, is_missing
 from epilib.cases.columns import Columns, has_counts, is_initials, likeliest
 from epilib.cases.periods import Periods
-from epilib.cases.record import CaseFileError, Reading, ask, ask_region, listed
+from epilib.cases.record import (
+    CaseFileError,
+    Reading,
+    SeveralRegionsError,
+    ask,
+    ask_region,
+    listed,
+)
 from epilib.cases.words import find_name, key, meaning, names_region, names_whole
 
 ROW_NUMBERS = re.compile(r"column 1|Unnamed: 0|\.\.\.1|X")  # as R and pandas head them
@@ -29,8 +36,10 @@ def kept_rows(columns: Columns, reading: Reading) -> np.ndarray:
     for name, values in reading.where.items():
         if not (column := find_name(name, columns.labels)):
             raise CaseFileError(
-                f"There is no column of labels {listed(name)} among "
-                f"{listed(columns.labels, 12)}: {ask('where')}."
+                "There is no column of labels {name} among {labels}: {remedy}.",
+                name=listed(name),
+                labels=listed(columns.labels, 12),
+                remedy=ask("where"),
             )
         where[column] = values
     for column, values in where.items():
@@ -38,8 +47,11 @@ def kept_rows(columns: Columns, reading: Reading) -> np.ndarray:
         codes = [matching(value, found) for value in values]
         if not codes or not all(codes):
             raise CaseFileError(
-                f"No row is left with {listed(values)} in {listed(column)}, which has "
-                f"{listed(filter(None, found.values()), 12)}: {ask('where')}."
+                "No row is left with {values} in {column}, which has {one}: {remedy}.",
+                values=listed(values),
+                column=listed(column),
+                one=listed(filter(None, found.values()), 12),
+                remedy=ask("where"),
             )
         rows = rows[np.isin(columns.labels[column].codes[rows], sum(codes, []))]
     said = [f"{column.strip()} is {' or '.join(values)}" for column, values in where.items()]
@@ -89,8 +101,11 @@ class RegionIndex:
             return Region(name, self.rows, chosen)
         for column in [] if self.columns.line_list else self.places:
             if len(known := self._named(column)) > 1:
-                raise CaseFileError(
-                    f"The file has several regions, {listed(known)}: {ask('region')}."
+                raise SeveralRegionsError(
+                    "The file has several regions, {known}: {remedy}.",
+                    regions=known,
+                    known=listed(known),
+                    remedy=ask("region"),
                 )
         single = [column for column in self.places if len(self.names[column]) == 1]
         if reading.region or not single or single != self.places:
@@ -156,14 +171,20 @@ class RegionIndex:
             if len(found := self._named_on(column, region.rows)) > 1:
                 choices = listed([f"{region.name}, {name}" for name in found], 3)
                 raise CaseFileError(
-                    f"Several places have that name: {ask('region')} as one of {choices}."
+                    "Several places have that name: {remedy} as one of {choices}.",
+                    remedy=ask("region"),
+                    choices=choices,
                 )
         for column in smaller:
             code, _ = self.names[column].get(key(region.name), (None, ""))
             if code is not None and code not in self.columns.labels[column].on(region.rows):
                 reading.warn(
-                    f"{listed(region.name)} was taken from {listed(region.columns)}, but is also "
-                    f"in {listed(column)}: for that one, {ask('region_column')}."
+                    "{region} was taken from {other_region}, but is also in {column}: for that "
+                    "one, {remedy}.",
+                    region=listed(region.name),
+                    other_region=listed(region.columns),
+                    column=listed(column),
+                    remedy=ask("region_column"),
                 )
         return smaller
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,15 @@ from epilib.cases.columns import Columns, choose_count, likeliest, named_column
 from epilib.cases.dates import numbered, parse_days, spell
 from epilib.cases.parts import Cells, check_one_disease, refuse_repeats, without_wholes
 from epilib.cases.periods import Periods
-from epilib.cases.record import CaseFileError, Reading, ask, ask_where, counted, listed
+from epilib.cases.record import (
+    CaseFileError,
+    Reading,
+    ask,
+    ask_where,
+    counted,
+    leave_out,
+    listed,
+)
 from epilib.cases.regions import Region, RegionIndex, matching
 from epilib.cases.words import find_name, key, meaning, names_region, names_whole
 
@@ -28,6 +37,9 @@ class Counts:
     name: str = ""
     label: str = ""  # the header and the measure, which may say how the cases are counted
     cumulative: tuple[bool, str] | None = None  # if the table's own form shows it, and how
+    headers: tuple[str, ...] = ()  # of the columns of counts
+    targets: tuple[str, ...] = ()  # the values of a forecast hub's column 'target'
+    releases: dict[str, Any] | None = None  # as `read_cases` gives them in `attrs`
 
 
 def read_counts(regions: RegionIndex, region: Region, reading: Reading) -> Counts:
@@ -39,11 +51,14 @@ def read_counts(regions: RegionIndex, region: Region, reading: Reading) -> Count
             parts.append(column)
     rows = region.rows[periods.dated[region.rows]]
     if not len(rows):
-        raise CaseFileError(f"No row has a date and a count for this region: {ask('region')}.")
+        raise CaseFileError(
+            "No row has a date and a count for this region: {remedy}.", remedy=ask("region")
+        )
     if region.columns:
         reading.facts["region"] = f"{region.name}, in {listed(region.columns)}"
     lines = columns.lines.checked(rows)
     rows = _preferred(columns, rows, reading)
+    releases = _releases(columns, periods, rows, reading)
     rows = _latest(columns, periods, rows, reading)
     if columns.line_list:
         return _patients(columns, periods, region, rows, reading)
@@ -67,7 +82,44 @@ def read_counts(regions: RegionIndex, region: Region, reading: Reading) -> Count
     if reading.source.get("empty_is_zero") and not meaning(label).cumulative:
         cells = replace(cells, counts=np.nan_to_num(cells.counts))
     counts = _grid(cells, columns, dimensions, parts, reading)
-    return replace(counts, name=own or region.name, label=label, cumulative=shown)
+    return replace(
+        counts,
+        name=own or region.name,
+        label=label,
+        cumulative=shown,
+        headers=() if columns.spread else tuple(name.strip() for name in names),
+        targets=_targets(columns, cells.rows),
+        releases=releases,
+    )
+
+
+def _targets(columns: Columns, rows: np.ndarray) -> tuple[str, ...]:
+    """What a forecast hub's column 'target' says that these rows count."""
+    column = find_name("target", columns.labels) or find_name("target_variable", columns.labels)
+    if not column:
+        return ()
+    return tuple(sorted(filter(None, columns.labels[column].on(rows).values())))
+
+
+def _releases(
+    columns: Columns, periods: Periods, rows: np.ndarray, reading: Reading
+) -> dict[str, Any] | None:
+    """The column of releases and its values on these rows, the oldest first."""
+    for column, labels in columns.labels.items():
+        if not meaning(column).has("release") or column in periods.columns:
+            continue
+        names = labels.on(rows)
+        try:
+            order = _release_order(names, column, reading)
+            days = parse_days(
+                {n: s for n in names.values() if (s := spell(n, column))}, reading.branch()
+            )
+        except CaseFileError:
+            continue
+        if values := tuple(names[code] for code in order):
+            dates = tuple(days[value].isoformat() if value in days else None for value in values)
+            return {"column": column.strip(), "values": values, "dates": dates}
+    return None
 
 
 def _preferred(columns: Columns, rows: np.ndarray, reading: Reading) -> np.ndarray:
@@ -78,8 +130,10 @@ def _preferred(columns: Columns, rows: np.ndarray, reading: Reading) -> np.ndarr
             kept = rows[np.isin(labels.codes[rows], matching(value, labels.on(rows)))]
             if 0 < len(kept) < len(rows):
                 reading.warn(
-                    f"Only the rows with {listed(value) if value else 'nothing'} in "
-                    f"{listed(column)} were read: for others, {ask('where')}."
+                    "Only the rows with {value} in {column} were read: for others, {remedy}.",
+                    value=listed(value) if value else "nothing",
+                    column=listed(column),
+                    remedy=ask("where"),
                 )
                 rows = kept
     return rows
@@ -105,8 +159,9 @@ def _latest(columns: Columns, periods: Periods, rows: np.ndarray, reading: Readi
             reading.facts["release"] = f"the latest of each count in {listed(column)}, to {newest}"
             if latest.min() < latest.max():
                 reading.warn(
-                    "Counts that the latest release lacks were taken from earlier ones: "
-                    f"for that one alone, {ask_where(column, newest)}."
+                    "Counts that the latest release lacks were taken from earlier ones: for that "
+                    "one alone, {remedy}.",
+                    remedy=ask_where(column, newest),
                 )
             rows = rows[is_latest]
     return rows
@@ -134,8 +189,11 @@ def _patients(
     """The number of rows on each day from the first to the last, or in each week or month."""
     reading.facts["layout"] = "a row a patient"
     reading.warn(
-        f"Each of {counted(len(rows), 'row')} was counted as a case: to count some only, "
-        f"{ask('where')}; if a column holds counts, {ask('count_column')}."
+        "Each of {rows} was counted as a case: to count some only, {remedy}; if a "
+        "column holds counts, {other_remedy}.",
+        rows=counted(len(rows), "row"),
+        remedy=ask("where"),
+        other_remedy=ask("count_column"),
     )
     rest = region.rows[~periods.dated[region.rows]]
     if undated := columns.are_filled(rest, list(columns.labels)).sum():
@@ -194,14 +252,21 @@ def _choose_measure(column: str, values: list[str], stacked: bool, reading: Read
     if len(chosen := likeliest(values, reading) or classes) != 1:
         verdict = "no one of these is plainly the cases" if chosen else "these seem to be no cases"
         raise CaseFileError(
-            f"The rows count {listed(sorted(values), 12)}, and {verdict}: to read one, "
-            f"{ask('count_column')} as that, or {ask('where')} for {listed(column)}."
+            "The rows count {values}, and {verdict}: to read one, {remedy} as that, or "
+            "{other_remedy} for {column}.",
+            values=listed(sorted(values), 12),
+            verdict=verdict,
+            remedy=ask("count_column"),
+            other_remedy=ask("where"),
+            column=listed(column),
         )
     unknown = [v for v in values if v not in chosen and not meaning(v).has("case", "other")]
     if classes or unknown or (len(values) > 1 and not stacked):
         reading.warn(
-            f"The rows of {listed(chosen)} in {listed(column)} were taken for the cases: "
-            f"if not, {ask('where')}."
+            "The rows of {chosen} in {column} were taken for the cases: if not, {remedy}.",
+            chosen=listed(chosen),
+            column=listed(column),
+            remedy=ask("where"),
         )
     return chosen[0]
 
@@ -213,7 +278,9 @@ def _count_columns(
     unused = [name for name in reading.count_column if key(name) != key(measure)]
     if columns.spread:
         if unused:
-            raise CaseFileError("Each column is a date: leave out count_column (--count-column).")
+            raise CaseFileError(
+                "Each column is a date: {remedy}.", remedy=leave_out("count_column")
+            )
         reading.facts["layout"] = f"a column a {next(iter(columns.spread.values()))}"
         return list(columns.spread), ""
     if region.own_column:
@@ -227,8 +294,10 @@ def _count_columns(
         theirs = [name for name in columns.numbers if names_region(name, reading.region)]
         if theirs and not (region.columns or owned):
             raise CaseFileError(
-                f"{listed(reading.region)} has its own columns, {listed(theirs)}: "
-                f"{ask('count_column')} as one of those."
+                "{region} has its own columns, {theirs}: {remedy} as one of those.",
+                region=listed(reading.region),
+                theirs=listed(theirs),
+                remedy=ask("count_column"),
             )
     else:
         name, own = choose_count(columns, rows, bool(region.columns), reading)
@@ -292,14 +361,18 @@ def _cells(
             raise CaseFileError(f"{listed(periods.texts[stray[0]])} has a count, but is no date.")
         order = order[~undated[order]]
     if not len(order):
-        raise CaseFileError(f"No row has a date and a count for this region: {ask('region')}.")
+        raise CaseFileError(
+            "No row has a date and a count for this region: {remedy}.", remedy=ask("region")
+        )
     return Cells(rows[order], periods.first[codes[order]], days[order], counts[order])
 
 
 def _added(each: np.ndarray, names: list[str], reading: Reading) -> np.ndarray:
     if len({meaning(name).has("cumulative") for name in names}) > 1:
         raise CaseFileError(
-            f"Only some of {listed(names)} are running totals: {ask('count_column')}."
+            "Only some of {names} are running totals: {remedy}.",
+            names=listed(names),
+            remedy=ask("count_column"),
         )
     empty = np.isnan(each)
     if partly := (empty.any(axis=0) & ~empty.all(axis=0)).sum():

@@ -16,7 +16,12 @@ import pandas as pd
 from epilib.cases.cells import is_number
 from epilib.cases.dates import is_period, unit_in
 from epilib.cases.files import Grid
-from epilib.cases.record import CaseFileError, Reading, ask, listed
+from epilib.cases.record import (
+    CaseFileError,
+    Reading,
+    ask,
+    listed,
+)
 from epilib.cases.words import find_name, key, meaning
 
 SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
@@ -72,7 +77,10 @@ def find_table(grids: list[Grid], reading: Reading) -> Table:
     if reading.sheet and any(names):
         if not (name := find_name(reading.sheet, names)):
             raise CaseFileError(
-                f"There is no sheet {listed(reading.sheet)} among {listed(names)}: {ask('sheet')}."
+                "There is no sheet {sheet} among {names}: {remedy}.",
+                sheet=listed(reading.sheet),
+                names=listed(names),
+                remedy=ask("sheet"),
             )
         grids = [grids[names.index(name)]._replace(hidden=False)]
     found = []
@@ -88,7 +96,9 @@ def find_table(grids: list[Grid], reading: Reading) -> Table:
         )
     if len(found) > 1:
         sheets = listed(grid.name for grid, _ in found)
-        raise CaseFileError(f"The sheets {sheets} each hold a table: {ask('sheet')}.")
+        raise CaseFileError(
+            "The sheets {sheets} each hold a table: {remedy}.", sheets=sheets, remedy=ask("sheet")
+        )
     grid, table = found[0]
     reading.facts.update(grid.facts)
     if grid.name:

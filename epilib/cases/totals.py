@@ -4,7 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epilib.cases.record import CaseFileError, Reading, ask, counted, listed
+from epilib.cases.record import (
+    CaseFileError,
+    Reading,
+    ask,
+    ask_repeated,
+    counted,
+    listed,
+)
 from epilib.cases.rows import Counts
 from epilib.cases.words import key, meaning
 
@@ -84,14 +91,26 @@ def own_kind(counts: Counts, look: Look, reading: Reading) -> Kind | None:
     if gap and counts.starts is not None and np.mean(np.diff(counts.starts).astype(int) == 0) > 0.7:
         return Kind(True, "since their periods share a start")
     if words.has("weekly") and gap == 1:
-        raise CaseFileError(f"{what} are weekly on daily rows, so may be moving sums: {remedy}.")
+        raise CaseFileError(
+            "{what} are weekly on daily rows, so may be moving sums: {remedy}.",
+            what=what,
+            remedy=remedy,
+        )
     if words.has("cumulative"):
         if look.cumulative is False:
-            raise CaseFileError(f"{what} are called totals, but fall as new cases do: {remedy}.")
+            raise CaseFileError(
+                "{what} are called totals, but fall as new cases do: {remedy}.",
+                what=what,
+                remedy=remedy,
+            )
         return Kind(True, "as the header says")
     if words.cumulative is False:
         if look.cumulative and look.sure:
-            reading.warn(f"{what} were read as new cases, but rise as totals do: if so, {remedy}.")
+            reading.warn(
+                "{what} were read as new cases, but rise as totals do: if so, {remedy}.",
+                what=what,
+                remedy=remedy,
+            )
         return Kind(False, "as the header says")
     if "cumulative" in reading.source:
         return Kind(reading.source["cumulative"], "as the source has them")
@@ -107,13 +126,25 @@ def _kind_of_total(counts: Counts, look: Look, reading: Reading) -> Kind:
     """'Total' in a header means all days so far, or else all classes of one day's cases."""
     what, remedy, falls = _subject(counts), ask("cumulative"), np.diff(look.values) < 0
     if look.cumulative is False and len(falls) >= STEPS_TO_TELL and falls.mean() >= 0.25:
-        reading.warn(f"{what} fall often, and were read as new cases: if not, {remedy}.")
+        reading.warn(
+            "{what} fall often, and were read as new cases: if not, {remedy}.",
+            what=what,
+            remedy=remedy,
+        )
         return Kind(False, "since the numbers often fall")
     is_daily, unclear_falls = usual_gap(counts.days) <= 1, falls.any() and not look.cumulative
     if look.cumulative is False or (unclear_falls and not is_daily):
-        raise CaseFileError(f"{what} are called totals, but fall as new cases do: {remedy}.")
+        raise CaseFileError(
+            "{what} are called totals, but fall as new cases do: {remedy}.",
+            what=what,
+            remedy=remedy,
+        )
     if not look.sure and (unclear_falls or not is_daily or meaning(counts.label).has("class")):
-        reading.warn(f"{what} were read as running totals, on few rows: if not, {remedy}.")
+        reading.warn(
+            "{what} were read as running totals, on few rows: if not, {remedy}.",
+            what=what,
+            remedy=remedy,
+        )
     return Kind(True, "as the header says")
 
 
@@ -132,9 +163,23 @@ def likely_kind(counts: Counts, look: Look, others: list[Look], reading: Reading
     like_others = {other.cumulative for other in others} - {None} == {True}
     what, remedy = _subject(counts), ask("cumulative")
     if season or not (look.cumulative or like_others):
-        raise CaseFileError(f"{what} can be running totals or new cases: {remedy}.")
-    reading.warn(f"{what} were read as running totals, on few rows: if not, {remedy}.")
+        raise CaseFileError(
+            "{what} can be running totals or new cases: {remedy}.", what=what, remedy=remedy
+        )
+    reading.warn(
+        "{what} were read as running totals, on few rows: if not, {remedy}.",
+        what=what,
+        remedy=remedy,
+    )
     return Kind(True, "since the numbers hardly ever fall")
+
+
+def are_rates(counts: Counts) -> bool:
+    """Whether the values are rates or proportions: by their label, or since most are not whole."""
+    if any(meaning(text).has("rate") for text in [counts.label, *counts.targets]):
+        return True
+    positive = counts.grid[counts.grid > 0]
+    return bool(2 * np.count_nonzero(positive % 1) > len(positive))
 
 
 def _subject(counts: Counts) -> str:
@@ -179,14 +224,18 @@ def _check_counted_once(counts: Counts) -> None:
     """New cases cannot be added up if a row is a copy, or if periods overlap."""
     if len(counts.copies):
         raise CaseFileError(
-            f"The date {counts.copies[0]} has the same count on several rows: if they are copies, "
-            "pass repeated='first' (--repeated first)."
+            "The date {counts} has the same count on several rows: if they are copies, {remedy}.",
+            counts=counts.copies[0],
+            remedy=ask_repeated("first"),
         )
     if counts.starts is not None and (inside := counts.starts[1:] < counts.days[:-1]).any():
         i = inside.argmax()
         raise CaseFileError(
-            f"The periods that end on {counts.days[i]} and {counts.days[i + 1]} overlap, so cases "
-            f"would count twice: to keep one kind of period, {ask('where')}."
+            "The periods that end on {counts} and {other_counts} overlap, so cases would "
+            "count twice: to keep one kind of period, {remedy}.",
+            counts=counts.days[i],
+            other_counts=counts.days[i + 1],
+            remedy=ask("where"),
         )
 
 
