@@ -11,11 +11,11 @@ import numpy as np
 from epilib.forecasting.learned.default import MAX_WEEKS
 from epilib.forecasting.repair import History
 from epilib.forecasting.scores import LAPLACE
+from epilib.inference.classic_curves import fit_logistic, fit_richards
 from epilib.inference.regularised import fit_exponents
 from epilib.inference.sir_regression import fit_sir
 from epilib.models import Array, FitError
 from epilib.models.delay import fit_delay
-from epilib.models.richards import fit_logistic, fit_richards
 from epilib.models.smoother import smooth
 
 PAST_WEEKS = 4  # a method is tried again from this many earlier weeks, to learn its errors

@@ -1,11 +1,25 @@
 """The nine steps and the regularised fit, on curves whose parameters are known."""
 
+import pickle
+
 import numpy as np
 import pytest
 
+from epilib.datasets import pinned
 from epilib.inference.regularised import fit_exponents
 from epilib.models import FitError
-from epilib.models.exponents import Exponents, nine_steps
+from epilib.models.exponents import (
+    RECOVERED_SETTING,
+    SHIFTS,
+    Exponents,
+    InvalidRootsError,
+    Setting,
+    first_day_for,
+    nine_steps,
+    nine_steps_at,
+    recovered_rule,
+    shift_for,
+)
 
 CURVES = {
     1: Exponents(M=5e4, C=(800.0,), alpha=(0.15,)),
@@ -100,4 +114,49 @@ SWINGING = 1 / (1 + np.exp(-0.03 * DAYS) * np.cos(0.05 * DAYS))
 )
 def test_a_fit_that_fails_says_at_which_step(attempt, message):
     with pytest.raises(FitError, match=message):
+        attempt()
+
+
+def test_invalid_roots_come_with_their_error_which_survives_pickling():
+    with pytest.raises(InvalidRootsError) as caught:
+        nine_steps(SWINGING, shift=10)
+    roots = pickle.loads(pickle.dumps(caught.value)).roots
+    assert np.abs(roots) == pytest.approx(np.exp(-0.03 * 10))
+    assert np.abs(np.angle(roots)) == pytest.approx(0.05 * 10)
+
+
+def test_the_recovered_setting_and_its_rule_give_what_the_paper_prints():
+    totals = pinned.country("Belarus")[:"2020-06-12"]
+    printed = [71_721, 0.17, 0.0485]
+    curve = nine_steps_at(totals, RECOVERED_SETTING).curve
+    assert [curve.M, *curve.alpha] == pytest.approx(printed, rel=0.002)
+    assert recovered_rule(totals) == Setting(days=51, shift=14)
+
+
+@each_n
+@pytest.mark.parametrize("choice", [*SHIFTS, 40])
+def test_a_chosen_shift_leaves_step_3_every_day(n, choice):
+    for days in range(n + 1, 200):
+        shift = shift_for(choice, days, n)
+        rows = days - n * shift
+        assert 1 <= shift <= rows
+
+
+def test_the_first_day_is_the_first_at_the_level_even_if_the_total_falls_back():
+    assert first_day_for("100 cases", [0, 99, 100, 90, 120]) == 2
+    assert first_day_for("15% of the total", [0, 14, 16, 100]) == 2
+    assert first_day_for(500, [1, 2, 3]) == 3
+
+
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (lambda: shift_for("longest", 50), "one of .*largest"),
+        (lambda: first_day_for("10 cases", DAYS), "one of .*100 cases"),
+        (lambda: nine_steps_at(DAYS[:30], RECOVERED_SETTING), "50 days of totals are needed"),
+        (lambda: nine_steps_at(DAYS, Setting(days=0, shift=5)), "^days must be"),
+    ],
+)
+def test_an_impossible_choice_is_refused(attempt, message):
+    with pytest.raises(ValueError, match=message):
         attempt()

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
+from epilib.inference.classic_curves import fit_logistic, fit_richards
 from epilib.models import FitError
-from epilib.models.richards import Richards, fit_logistic, fit_richards
+from epilib.models.richards import Richards
 
 DAYS = np.arange(1, 91)
 

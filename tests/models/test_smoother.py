@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from epilib.models.smoother import moving_mean, never_falling, smooth
+from epilib.models.smoother import moving_mean, never_falling, smooth, smooth_many, trailing_mean
 
 # Silent days, ordinary days and backlogs. Fewer than 15 days are left as they are.
 a_day = st.just(0) | st.integers(0, 300) | st.integers(0, 10**6)
@@ -68,3 +68,23 @@ def test_the_moving_mean_is_that_of_pandas_and_keeps_both_ends(days):
 def test_impossible_input_is_refused_with_its_cause(attempt, message):
     with pytest.raises(ValueError, match=message):
         attempt()
+
+
+@given(st.lists(reports | revised_reports, max_size=5), incubations)
+def test_series_smoothed_together_do_not_affect_each_other(series, incubation):
+    for together, totals in zip(smooth_many(series, incubation, 5), series, strict=True):
+        np.testing.assert_allclose(together, smooth(totals, incubation, 5), rtol=1e-12)
+
+
+def test_more_series_than_one_group_holds_come_back_in_their_order():
+    totals = np.random.default_rng(0).poisson(50, 130).cumsum()
+    lengths = np.random.default_rng(1).permutation(np.arange(5, 130))
+    smoothed = smooth_many((totals[:length] for length in lengths), passes=2)
+    assert [series[-1] for series in smoothed] == totals[lengths - 1].tolist()
+
+
+@pytest.mark.parametrize("days", [1, 2, 3, 7])
+def test_the_trailing_mean_is_that_of_pandas(days):
+    totals = np.random.default_rng(0).poisson(50, 30).cumsum()
+    expected = pd.Series(totals).rolling(days, min_periods=1).mean()
+    np.testing.assert_allclose(trailing_mean(totals, days), expected)
