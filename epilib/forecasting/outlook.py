@@ -53,8 +53,15 @@ def outlook(history: History) -> Outlook:
     weekly = (totals[7:] - totals[:-7])[start:]
     top = int(np.argmax(weekly))
     since = len(weekly) - 1 - top + 3  # days from the middle of that week
+    middle = start + top + 4
+    # Weeks spread from one longer report are all alike, so the highest may be the last of them.
+    days = history.reports.days
+    row = np.searchsorted(days, middle)
+    if days[row] - days[row - 1] > 7:
+        since = days[-1] - days[row] + 3
+        middle = (days[row - 1] + days[row] + 1) // 2
     stage = 0 if since < 7 else 1 if since < 21 else 2 if weekly[-1] > weekly[top] / 2 else 3
-    first, peak = origin + pd.to_timedelta([start, start + top + 4], unit="D")
+    first, peak = origin + pd.to_timedelta([start, middle], unit="D")
     return Outlook(history, first, peak, float(weekly[top]), STAGES[stage])
 
 
