@@ -1,5 +1,6 @@
 """Forecast from past dates, seeing nothing later, and keep what came beside each forecast."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
@@ -10,7 +11,8 @@ from joblib import Parallel, delayed
 from epilib.forecasting.baseline import baseline
 from epilib.forecasting.forecasts import ManySeries, Model, check_weeks, model_named, named
 from epilib.forecasting.learned.default import prepare
-from epilib.forecasting.repair import History, Reports, repair
+from epilib.forecasting.quantiles import ModelError, checked_quantiles
+from epilib.forecasting.repair import ForecastWarning, History, Reports, repair
 from epilib.forecasting.scores import LEVELS, QUANTILES
 from epilib.models import Array, FitError
 
@@ -38,12 +40,15 @@ def backtest(
     min_total: float = 1000,
     min_week: float = 100,
     n_jobs: int | None = None,
+    cumulative: bool = True,
 ) -> Backtest:
     """Run the models, and always the baseline, on every series at every date.
 
     A forecast needs `min_days` since the first case, `min_total` cases, and `min_week` in the
     last week. A failed fit is marked `failed`, and gets the baseline's quantiles. Each series is
     one task for joblib, so `n_jobs` or a `joblib.parallel_config` spreads them over workers.
+    With `cumulative=False`, the series hold new cases. A model that returns anything but finite,
+    ordered quantiles stops the back-test with a `ModelError`.
     """
     check_weeks(weeks)
     if not isinstance(models, Mapping):
@@ -52,13 +57,28 @@ def backtest(
     days = days.tz_localize(None).normalize().unique().sort_values()
     if not len(days) or days.hasnans:
         raise ValueError("dates must be one or more forecast dates, such as ['2020-04-04']")
-    task = _Task(days, {**models, "baseline": baseline}, weeks, min_days, min_total, min_week)
-    done = Parallel(n_jobs)(delayed(task.run)(*pair) for pair in named(series).items())
+    task = _Task(
+        days, {**models, "baseline": baseline}, weeks, min_days, min_total, min_week, cumulative
+    )
+    by_location = named(series)
+    _warn_of_doubts(by_location, cumulative)
+    done = Parallel(n_jobs)(delayed(task.run)(*pair) for pair in by_location.items())
     found = [forecasts for forecasts, _ in done if len(forecasts)]
     return Backtest(
         pd.concat(found or [done[0][0]], ignore_index=True),
         pd.DataFrame([r for _, rows in done for r in rows], columns=["location", "date", "reason"]),
     )
+
+
+def _warn_of_doubts(by_location: Mapping[str, pd.Series], cumulative: bool) -> None:
+    """Warn here, since a worker's warnings would not reach the caller."""
+    for location, cases in by_location.items():
+        try:
+            doubts = Reports.of(cases, cumulative).doubts
+        except ValueError:  # `skipped` will give the reason
+            continue
+        for doubt in doubts:
+            warnings.warn(f"{location}: {doubt}", ForecastWarning, stacklevel=3)
 
 
 class _Task(NamedTuple):
@@ -68,6 +88,7 @@ class _Task(NamedTuple):
     min_days: int
     min_total: float
     min_week: float
+    cumulative: bool
 
     def run(self, location: str, cases: pd.Series) -> tuple[pd.DataFrame, list[tuple]]:
         rows, quantiles, skipped, seen = [], [], [], set()
@@ -81,6 +102,8 @@ class _Task(NamedTuple):
                 if reference in seen:
                     raise ValueError("there is no new row since the date before")
                 made = self._forecasts(history)
+            except ModelError as error:
+                raise ModelError(f"for {location} on {date:%Y-%m-%d}, {error}") from None
             except ValueError as error:
                 skipped.append((location, date, str(error)))
                 continue
@@ -95,7 +118,7 @@ class _Task(NamedTuple):
     def _on_each_date(self, cases: pd.Series) -> Iterator[tuple[History, Array] | str]:
         """What `_known` gives, or why there is no forecast."""
         try:
-            reports = Reports.of(cases)
+            reports = Reports.of(cases, self.cumulative)
         except ValueError as error:
             yield from [str(error)] * len(self.dates)
             return
@@ -133,7 +156,8 @@ class _Task(NamedTuple):
         made, fallback = {}, baseline(history, self.weeks)
         for name, model in self.models.items():
             try:
-                made[name] = False, fallback if model is baseline else model(history, self.weeks)
+                returned = fallback if model is baseline else model(history, self.weeks)
+                made[name] = False, checked_quantiles(name, returned, self.weeks)
             except FitError:
                 made[name] = True, fallback
         return made

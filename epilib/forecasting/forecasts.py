@@ -10,6 +10,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from epilib._messages import Message
 from epilib.forecasting.baseline import baseline
 from epilib.forecasting.learned.covid2020 import covid2020
 from epilib.forecasting.learned.default import MAX_WEEKS, default
@@ -30,7 +31,12 @@ ALL_MODELS = ChainMap[str, Model]({"renewal": renewal, "covid2020": covid2020}, 
 
 
 def forecast(
-    cases: pd.Series | ManySeries, model: str = "default", weeks: int = 4, *, complete: bool = False
+    cases: pd.Series | ManySeries,
+    model: str = "default",
+    weeks: int = 4,
+    *,
+    complete: bool = False,
+    cumulative: bool = True,
 ) -> pd.DataFrame:
     """Forecast the new cases in each of the next weeks, from a Series of running totals.
 
@@ -38,23 +44,31 @@ def forecast(
     Each repair of the series gives a `ForecastWarning`. A paper's method with no valid fit raises
     `FitError`. Given many series (a DataFrame, a mapping or a list), one that cannot be forecast
     is left out with a warning. With `complete`, a sudden fall at the end is taken as real, and
-    not as reports that are still to come.
+    not as reports that are still to come. With `cumulative=False`, the series hold new cases.
     """
     predict = model_named(model)
     check_weeks(weeks)
-    many, tables, problems = not isinstance(cases, pd.Series), [], []
+    many = not isinstance(cases, pd.Series)
+    tables = []
+    problems: list[str] = []
     for location, series in named(cases).items():
         prefix = f"{location}: " * many
         try:
-            history = repair(Reports.of(series), complete)
+            history = repair(Reports.of(series, cumulative), complete)
             tables.append(_table(location, history, predict(history, weeks)))
         except ValueError as error:
             if not many:
                 raise
             problems.append(f"{prefix}not forecast, since {error}")
             continue
-        unused = " The baseline takes the reports without this repair." * (predict is baseline)
-        problems += [prefix + note + unused for note in history.notes]
+        for note in history.notes:
+            unused = predict is baseline and note not in history.reports.doubts
+            suffix = " The baseline takes the reports without this repair." if unused else ""
+            problems.append(
+                Message("{prefix}{note}{suffix}", prefix=prefix, note=note, suffix=suffix)
+                if many or unused
+                else note
+            )
     if not tables:
         raise ValueError(f"no series can be forecast. {problems[0]}")
     for problem in problems:

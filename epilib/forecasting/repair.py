@@ -6,53 +6,50 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from epilib._messages import Message, Remedy
+from epilib._moved import old_names
 from epilib.forecasting import flaws
+from epilib.forecasting.flaws import WEEK, WIDE_ROW
+from epilib.inference.series import check_series
 from epilib.models import Array
 
+__getattr__ = old_names(__name__, MAX_YEARS="epilib.inference.series:MAX_YEARS")
+
 MIN_DAYS = 14  # two weeks are the least that shows a trend
-MAX_YEARS = 200
+MIN_ROWS = 3
 NOTED_DAYS = 70  # older repairs hardly move a forecast, and go unmentioned
-DOUBTFUL, CLEAR = 1.0, 1.5  # the bars for a warning of incomplete reports, and for their repair
+DOUBTFUL = 1.0  # the bar for a warning of incomplete reports
+CLEAR = 1.5  # the bar for their repair
+ROUGH_SPACING = 10  # days between rows, beyond which a week's cases are mostly guessed
+_MONTH = range(28, 32)  # days
+_SPACING_ROWS = 6  # the last rows, which show how far apart the reports are now
+_HOLIDAY_ROWS = 12  # the last rows, in which a holiday's delay is sought
+
+WEEKLY_ROWS = "The rows are weekly: cases are spread evenly over each week."
 
 
 class ForecastWarning(UserWarning):
-    """The series was repaired before it was forecast."""
+    """The series was repaired before it was forecast, or may not hold what it is taken for."""
 
 
 @dataclass(frozen=True, eq=False)
 class Reports:
-    """Totals on whole days, counted from `origin`. Rows need not be daily."""
+    """Totals on whole days, counted from `origin`. Rows need not be daily.
+
+    `doubts` are those that `epilib.inference.series` has about the series as it was given.
+    """
 
     origin: pd.Timestamp
     days: np.ndarray
     totals: Array
+    doubts: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, cases: pd.Series) -> "Reports":
-        """Check a user's series. Empty rows are dropped, and the rest sorted."""
-        if not isinstance(cases, pd.Series) or not isinstance(cases.index, pd.DatetimeIndex):
-            raise ValueError(
-                "cases must be a pandas Series of running totals on a DatetimeIndex, "
-                "such as epilib.read_cases returns"
-            )
-        try:
-            totals = cases.to_numpy(dtype=float, na_value=np.nan)
-        except (TypeError, ValueError) as error:
-            raise ValueError(f"cases must hold numbers only: {error}") from error
-        dates = cases.index.tz_localize(None).to_numpy().astype("datetime64[D]")
-        kept = np.flatnonzero(~np.isnan(totals) & ~np.isnat(dates))
-        kept = kept[np.argsort(dates[kept])]
-        dates, totals = dates[kept], totals[kept]
-        if not len(dates):
-            raise ValueError(f"the series is empty: {MIN_DAYS} days of data or more are needed")
+    def of(cls, cases: pd.Series, cumulative: bool = True) -> "Reports":
+        """Check a user's series, of running totals or else of new cases."""
+        dates, totals, doubts = check_series(cases, cumulative)
         days = (dates - dates[0]).astype(int)
-        if (repeated := dates[1:][np.diff(days) == 0]).size:
-            raise ValueError(f"{repeated[0]} occurs twice: keep one running total for each date")
-        if np.isinf(totals).any():
-            raise ValueError(f"the total on {dates[np.isinf(totals)][0]} is infinite: drop it")
-        if days[-1] > 366 * MAX_YEARS:
-            raise ValueError(f"the dates span over {MAX_YEARS} years: look for a mistyped one")
-        return cls(pd.Timestamp(dates[0]), days, totals)
+        return cls(pd.Timestamp(dates[0]), days, totals, tuple(doubts))
 
     def until(self, day: int) -> "Reports":
         """What was known on that day."""
@@ -89,39 +86,65 @@ class History:
 
 
 def repair(reports: Reports, complete: bool = False) -> History:
-    """Mend gaps, falls, false zeros, backlogs and incomplete last reports. Note the recent ones.
+    """Mend gaps, falls, false zeros, backlogs and incomplete last reports.
 
-    With `complete`, the last reports are taken as final, however low they are.
+    Parameters
+    ----------
+    reports : Reports
+        The totals as they were reported.
+    complete : bool
+        Take the last reports as final, however low they are.
+
+    Returns
+    -------
+    History
+        The repaired daily counts, with a note on each repair of the last ten weeks.
+
+    Examples
+    --------
+    >>> totals = pd.Series([0, 70, 140], pd.date_range("2020-03-01", periods=3, freq="7D"))
+    >>> repair(Reports.of(totals)).daily[:3].tolist()
+    [10.0, 10.0, 10.0]
     """
     span = int(reports.days[-1])
-    if span < MIN_DAYS or len(reports.days) < 3:
+    if span < MIN_DAYS or len(reports.days) < MIN_ROWS:
         raise ValueError(
-            f"the series is too short: a forecast needs 3 rows or more, the last {MIN_DAYS} days "
-            f"or more after the first, and this has {len(reports.days)} rows over {span} days"
+            f"the series is too short: a forecast needs {MIN_ROWS} rows or more, the last "
+            f"{MIN_DAYS} days or more after the first, and this has {len(reports.days)} rows "
+            f"over {span} days"
         )
     days, rate, notes = mended_rows(reports)
-    daily, end, spacing = np.repeat(rate, np.diff(days)), days[-1], usual_spacing(days)
+    daily = np.repeat(rate, np.diff(days))
+    last_report = days[-1]
+    spacing = usual_spacing(days)
 
+    if spacing >= WIDE_ROW:
+        notes += _holiday_notes(reports, days, rate)
     if not complete and len(flaws.completed_end(daily, spacing, DOUBTFUL)):
-        if len(filled := flaws.completed_end(daily, spacing, CLEAR)):
+        filled = flaws.completed_end(daily, spacing, CLEAR)
+        if len(filled):
             daily[-len(filled) :] = filled
             notes.append(
-                f"The reports after {reports.date(end - len(filled))} look incomplete, and are "
-                "filled in from the weeks before. If the fall is real, the forecast is too high: "
-                "pass complete=True (--complete)."
+                Message(
+                    "The reports after {date} look incomplete, and are filled in from the weeks "
+                    "before. If the fall is real, the forecast is too high: pass {complete}.",
+                    date=reports.date(last_report - len(filled)),
+                    complete=Remedy("complete=True (--complete)", "--complete", {"complete": True}),
+                )
             )
         else:
             notes.append(
                 "The last reports fall unusually fast, and are taken as they are. If they are "
                 "still incomplete, the forecast is too low: forecast from an earlier date."
             )
-    if silent := span - end:
-        daily = np.append(daily, np.full(silent, daily[-7:].mean()))
+    silent_days = span - last_report
+    if silent_days:
+        daily = np.append(daily, np.full(silent_days, daily[-WEEK:].mean()))
         notes.append(
-            f"No case is reported after {reports.date(end)}: those days are taken as not yet "
-            "reported, and filled in from the week before."
+            f"No case is reported after {reports.date(last_report)}: those days are taken as not "
+            "yet reported, and filled in from the week before."
         )
-    return History(reports, daily, spacing, _gap_notes(reports) + notes)
+    return History(reports, daily, spacing, [*reports.doubts, *_gap_notes(reports), *notes])
 
 
 def mended_rows(reports: Reports, steady: float = 5) -> tuple[np.ndarray, Array, list[str]]:
@@ -129,13 +152,15 @@ def mended_rows(reports: Reports, steady: float = 5) -> tuple[np.ndarray, Array,
 
     A zero is no real report where the days before it promise `steady` cases a day.
     """
-    days, new = reports.days, np.diff(reports.totals)
+    days = reports.days
+    new = np.diff(reports.totals)
     notes: list[str] = []
 
     def note(text: str, rows: np.ndarray) -> None:
         notes.extend(_recent(text, reports, days[1:][rows]))
 
-    if (fell := new < 0).any():
+    fell = new < 0
+    if fell.any():
         new = flaws.cancel_dips(new, days)
         revised = new < 0
         new = np.where(revised, flaws.stand_ins(new, days), new)
@@ -143,8 +168,9 @@ def mended_rows(reports: Reports, steady: float = 5) -> tuple[np.ndarray, Array,
         note("The total falls on {}: the mean of the week before stands in for it.", revised)
 
     blank = flaws.unreported(new, days, steady)
-    end = days[1:][~blank][-1]
-    note("No case is reported on {}: the next report is spread back.", blank & (days[1:] < end))
+    last_report = days[1:][~blank][-1]
+    made_up_later = blank & (days[1:] < last_report)
+    note("No case is reported on {}: the next report is spread back.", made_up_later)
     days = np.append(0, days[1:][~blank])
     width = np.diff(days)
     rate = new[~blank] / width
@@ -156,26 +182,42 @@ def mended_rows(reports: Reports, steady: float = 5) -> tuple[np.ndarray, Array,
 
 def usual_spacing(days: np.ndarray) -> float:
     """The median number of days between the last six reports."""
-    return float(statistics.median(np.diff(days[-6:]).tolist()))
+    return float(statistics.median(np.diff(days[-_SPACING_ROWS:]).tolist()))
+
+
+def _holiday_notes(reports: Reports, days: np.ndarray, rate: Array) -> list[str]:
+    """A note if the last row catches up on a holiday, which a forecast could take for a rise."""
+    recent = rate[-_HOLIDAY_ROWS:]
+    mended = flaws.without_holiday_delays(recent, np.diff(days)[-_HOLIDAY_ROWS:])
+    if mended[-1] >= recent[-1]:
+        return []
+    return [
+        f"The report of {reports.date(days[-1])} seems to catch up on cases that were delayed, as "
+        "by a holiday. It is taken as it is, so the forecast may be too high."
+    ]
 
 
 def _gap_notes(reports: Reports) -> list[str]:
-    spacing, days, width = usual_spacing(reports.days), reports.days[1:], np.diff(reports.days)
-    if spacing > 10:
-        apart = "monthly" if 28 <= spacing <= 31 else f"about {spacing:.0f} days apart"
+    spacing = usual_spacing(reports.days)
+    if spacing > ROUGH_SPACING:
+        monthly = _MONTH[0] <= spacing <= _MONTH[-1]
+        apart = "monthly" if monthly else f"about {spacing:.0f} days apart"
         return [
             f"The rows are {apart}, so the forecast's weeks are rough: cases are spread evenly "
             "between rows, and real weeks will vary more. Give weekly rows if you have them."
         ]
+    days = reports.days[1:]
+    width = np.diff(reports.days)
     missing = " are missing before {}: cases are spread evenly over each gap."
-    if spacing == 7:
-        weekly = "The rows are weekly: cases are spread evenly over each week."
-        return [weekly, *_recent("Weeks" + missing, reports, days[width > 7])]
+    if spacing == WEEK:
+        return [WEEKLY_ROWS, *_recent("Weeks" + missing, reports, days[width > WEEK])]
     return _recent("Days" + missing, reports, days[width > 1])
 
 
 def _recent(text: str, reports: Reports, days: np.ndarray) -> list[str]:
     """The text with the last of these days in it, if that is recent enough to mention."""
     days = days[days > reports.days[-1] - NOTED_DAYS]
+    if not len(days):
+        return []
     more = f" (and {len(days) - 1} earlier)" if len(days) > 1 else ""
-    return [text.format(reports.date(days[-1]) + more)] if len(days) else []
+    return [text.format(reports.date(days[-1]) + more)]

@@ -4,26 +4,58 @@ A case infects R others, a share w[k] of them k days later. So day t expects R �
 Λ[t] = Σ w[k] I[t − k] is the infectiousness of the earlier cases I. With Poisson counts and a gamma
 prior, R over a window has a gamma posterior, of shape 1 + Σ I and rate 1/5 + Σ Λ.
 
-Real counts vary φ times as much as Poisson counts. The bands divide both sums by φ.
+Real counts vary φ times as much as Poisson counts. The bands divide both sums by φ, which comes
+from the estimator in `overdispersion`.
 """
 
 import math
 import warnings
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import gammainc, gammaincinv, ndtr, stdtrit
 
+from epilib._messages import Message, Remedy
 from epilib.forecasting import flaws
-from epilib.forecasting.repair import DOUBTFUL, ForecastWarning, Reports, mended_rows, usual_spacing
+from epilib.forecasting.flaws import WEEK, WIDE_ROW
+from epilib.forecasting.overdispersion import estimate_overdispersion
+from epilib.forecasting.repair import (
+    DOUBTFUL,
+    ROUGH_SPACING,
+    ForecastWarning,
+    Reports,
+    mended_rows,
+    usual_spacing,
+)
 from epilib.models import Array
 from epilib.models.checks import whole
 
-PRIOR_SHAPE, PRIOR_RATE = 1.0, 0.2  # a mean of 5, and a standard deviation of 5
+# A gamma prior with a mean of 5 and a standard deviation of 5.
+PRIOR_SHAPE = 1.0
+PRIOR_RATE = 0.2
 STEADY = 12  # cases a day at which a zero is no report: chance gives one in 160,000 days
 NOISE_ROWS = 56  # the last rows, from which φ is learnt
 SEEN = 0.98  # the share of the generation interval that must lie inside the series
+
+_TAIL = 0.025  # of the posterior, on each side of the 95% band
+_FEWEST_ROWS = 4
+_ROWS_FOR_RHYTHM = 21  # three of each weekday
+_LONGEST_GENERATION = 365  # days
+_NARROWEST_GENERATION = 1e-6  # days; whole days cannot tell a smaller spread from this one
+_GENERATION_COVERED = 0.9999  # the share of the generation interval that the weights reach to
+_STEEPEST_SHAPE = 20  # the log of a day's cases over its row's middle day; keeps exp finite
+_LEAST_REPORTING_FACTOR = 0.5
+# Noise in reporting lifts one wide row and lowers the next. A pair of rows then shows 3/2 of the
+# variance that it causes in R.
+_WIDE_ROW_REPORTING_FACTOR = 2 / 3
+
+
+class _Estimate(NamedTuple):
+    mean: float
+    low: float
+    high: float
 
 
 def reproduction_number(
@@ -33,63 +65,163 @@ def reproduction_number(
     window: int = 7,
     *,
     since: pd.Timestamp | str | None = None,
+    cumulative: bool = True,
 ) -> pd.DataFrame:
-    """R over the `window` days that end with each report: its `mean`, and 95% `low` and `high`.
+    """Estimate R, the number of people whom one case infects, at each report.
 
-    `cases` holds running totals. The generation interval is the time in days from one infection
-    to the next that it causes. A row rests on nothing after its date, and is absent if too little
-    lies behind it. R from reports lags R from infections, by the time that a case takes to be
-    reported. Each recent repair of the series gives a `ForecastWarning`. With `since`, only the
-    rows from that date on are worked out.
+    A row rests on nothing after its date, and is absent if too little lies behind it. R from
+    reports lags R from infections, by the time that a case takes to be reported.
+
+    Parameters
+    ----------
+    cases : Series
+        Running totals on a DatetimeIndex, in daily, weekly or irregular rows.
+    generation_mean, generation_sd : float
+        The mean and standard deviation of the generation interval, which is the time in days
+        from one infection to the next that it causes.
+    window : int
+        The number of days over which R is taken as constant.
+    since : Timestamp or str, optional
+        Work out only the rows from this date on, which saves time.
+    cumulative : bool
+        False if `cases` holds new cases.
+
+    Returns
+    -------
+    DataFrame
+        R's `mean`, and the `low` and `high` ends of its 95% band, by the window's last day.
+
+    Warns
+    -----
+    ForecastWarning
+        For each recent repair, and if the series looks like new cases or like rates.
+
+    References
+    ----------
+    The method is that of Cori and others (2013). The wider bands are our own.
+
+    Examples
+    --------
+    >>> steady = pd.Series(100, pd.date_range("2020-03-01", periods=60))
+    >>> R = reproduction_number(steady, generation_mean=5, generation_sd=2, cumulative=False)
+    >>> R.iloc[-1].round(1).to_dict()
+    {'mean': 1.0, 'low': 0.9, 'high': 1.1}
     """
     weights = generation_weights(generation_mean, generation_sd)
     whole(1, window=window)
-    reports = Reports.of(cases)
+    given = Reports.of(cases, cumulative)
+    _warn(list(given.doubts))
+    reports = _from_first_case(given)
+
+    days_needed = max(_lead(weights) + window // 2, window, WEEK) + 2
+    first_wanted = 0
+    if since is not None:
+        first_wanted = (pd.Timestamp(since).tz_localize(None) - reports.origin).days
+    first_row = np.searchsorted(reports.days, max(days_needed, first_wanted))
+
+    estimates = {}
+    delayed_dates = []
+    for row in range(first_row, len(reports.days)):
+        today = reports.days[row]
+        first_day_used = reports.days[max(row - NOISE_ROWS, 0)] - len(weights) - window
+        known = reports.until(today).since(first_day_used)
+        days, as_reported, notes = mended_rows(known, STEADY)
+        rate = flaws.without_holiday_delays(as_reported, np.diff(days))
+        if rate[-1] < as_reported[-1]:
+            delayed_dates.append(reports.date(today))
+        reported_today = days[-1] == known.days[-1]
+        if reported_today and (estimate := _estimate(days, rate, weights, window)):
+            estimates[reports.origin + pd.Timedelta(days=today)] = estimate
+
+    if not estimates and first_wanted > days_needed:
+        raise ValueError(f"there are too few cases for an R from {reports.date(first_wanted)} on")
+    if not estimates:
+        raise ValueError(
+            f"the series is too short, or has too few cases: this R needs {days_needed} days and "
+            f"{_FEWEST_ROWS} rows from the first case on, and there are {reports.days[-1]} and "
+            f"{len(reports.days)}"
+        )
+    _warn(notes + _delay_notes(delayed_dates) + _last_row_notes(days, rate, window))
+    return pd.DataFrame(list(estimates.values()), pd.DatetimeIndex(list(estimates), name="date"))
+
+
+def _warn(notes: list[str]) -> None:
+    for note in notes:
+        warnings.warn(note, ForecastWarning, stacklevel=3)
+
+
+def _from_first_case(reports: Reports) -> Reports:
+    """The reports without their leading zeros."""
     if len(reports.days) > 1 and not (np.diff(reports.totals) > 0).any():
         raise ValueError("the series has no cases after its first row: R needs totals that grow")
-    reports = reports.since(reports.days[np.argmax(reports.totals > 0)] - 1)  # no leading zeros
-    needed = max(_lead(weights) + window // 2, window, 7) + 2
-    wanted = 0 if since is None else (pd.Timestamp(since).tz_localize(None) - reports.origin).days
-    rows = {}
-    for row in range(np.searchsorted(reports.days, max(needed, wanted)), len(reports.days)):
-        first = reports.days[max(row - NOISE_ROWS, 0)] - len(weights) - window
-        known = reports.until(reports.days[row]).since(first)
-        days, rate, notes = mended_rows(known, STEADY)
-        if days[-1] == known.days[-1] and (found := _estimate(days, rate, weights, window)):
-            rows[reports.origin + pd.Timedelta(days=reports.days[row])] = found
-    if not rows and wanted > needed:
-        raise ValueError(f"there are too few cases for an R from {reports.date(wanted)} on")
-    if not rows:
-        raise ValueError(
-            f"the series is too short, or has too few cases: this R needs {needed} days and 4 rows "
-            f"from the first case on, and there are {reports.days[-1]} and {len(reports.days)}"
-        )
-    if (spacing := usual_spacing(days)) > max(window, 10):
+    first_case = reports.days[np.argmax(reports.totals > 0)]
+    return reports.since(first_case - 1)
+
+
+def _delay_notes(dates: list[str]) -> list[str]:
+    if not dates:
+        return []
+    more = f" (and {len(dates) - 1} earlier)" if len(dates) > 1 else ""
+    return [
+        f"The report of {dates[-1]}{more} seems to catch up on cases that were delayed, as by a "
+        "holiday, and they are moved back. R in the holiday itself was worked out before that "
+        "was known, and is too low."
+    ]
+
+
+def _last_row_notes(days: np.ndarray, rate: Array, window: int) -> list[str]:
+    notes = []
+    spacing = usual_spacing(days)
+    if spacing > max(window, ROUGH_SPACING):
         notes.append(f"The rows are {spacing:.0f} days apart, so R over {window} days is rough.")
-    if len(flaws.completed_end(np.repeat(rate, np.diff(days)), spacing, DOUBTFUL)):
+    daily = np.repeat(rate, np.diff(days))
+    if len(flaws.completed_end(daily, spacing, DOUBTFUL)):
         notes.append("The last reports fall unusually fast: if they are incomplete, R is too low.")
-    for note in notes:
-        warnings.warn(note, ForecastWarning, stacklevel=2)
-    dates = pd.DatetimeIndex(list(rows), name="date")
-    return pd.DataFrame(list(rows.values()), dates, ["mean", "low", "high"])
+    return notes
 
 
 def generation_weights(mean: float, sd: float) -> Array:
-    """w[0], w[1], …: one day plus a gamma time, shared between the two whole days around it.
+    """The generation interval on whole days, as Cori and others discretise it.
 
-    So w[0] is 0, and the mean is kept. It is the discretisation of Cori and others.
+    The interval is one day plus a gamma time, shared between the two whole days around it. So
+    no weight falls on day 0, and the mean is kept.
+
+    Parameters
+    ----------
+    mean, sd : float
+        The interval's mean and standard deviation, in days.
+
+    Returns
+    -------
+    array
+        w[0], w[1], …, which sum to 1.
+
+    Examples
+    --------
+    >>> generation_weights(2.5, 0.01)[:5].round(2).tolist()
+    [0.0, 0.0, 0.5, 0.5, 0.0]
     """
-    if not (isinstance(mean, Real) and 1 < float(mean) <= 365):
-        raise ValueError(f"generation_mean must be over 1 day and at most 365, not {mean!r}")
-    if not (isinstance(sd, Real) and 0 < float(sd) <= 365):
-        raise ValueError(f"generation_sd must be over 0 days and at most 365, not {sd!r}")
-    shape, scale = ((mean - 1) / sd) ** 2, sd**2 / (mean - 1)
-    last = math.ceil(scale * gammaincinv(shape, 0.9999)) + 2
-    x = np.maximum(np.arange(-2, last + 1), 0)
+    _check_days(Remedy("generation_mean", "--generation-mean"), mean, above=1)
+    _check_days(Remedy("generation_sd", "--generation-sd"), sd, above=0)
+    sd = max(sd, _NARROWEST_GENERATION)
+    gamma_mean = mean - 1
+    shape = (gamma_mean / sd) ** 2
+    scale = sd**2 / gamma_mean
+    last_day = math.ceil(scale * gammaincinv(shape, _GENERATION_COVERED)) + 2
+    x = np.maximum(np.arange(-2, last_day + 1), 0)
     # The second difference of the integral of the gamma's distribution function does the sharing.
-    integral = x * gammainc(shape, x / scale) - (mean - 1) * gammainc(shape + 1, x / scale)
+    integral = x * gammainc(shape, x / scale) - gamma_mean * gammainc(shape + 1, x / scale)
     weights = np.maximum(np.diff(integral, 2), 0)
     return weights / weights.sum()
+
+
+def _check_days(argument: Remedy, value: object, above: int) -> None:
+    if isinstance(value, Real) and above < float(value) <= _LONGEST_GENERATION:
+        return
+    least = "1 day" if above == 1 else f"{above} days"
+    limits = f"over {least} and at most {_LONGEST_GENERATION}"
+    template = "{argument} must be {limits}, not {value!r}"
+    raise ValueError(Message(template, argument=argument, limits=limits, value=value))
 
 
 def daily_cases(days: np.ndarray, rate: Array) -> Array:
@@ -97,11 +229,15 @@ def daily_cases(days: np.ndarray, rate: Array) -> Array:
     width = np.diff(days)
     if (width == 1).all():
         return rate
-    middle = (days[1:] + days[:-1] + 1) / 2
-    slope = np.gradient(np.log(rate + 0.5 / width), middle)
-    row = np.repeat(np.arange(len(rate)), width)
-    shape = np.exp(np.clip(slope[row] * (np.arange(1, days[-1] + 1) - middle[row]), -20, 20))
-    return shape * (rate * width / np.bincount(row, shape))[row]
+    middle_day = (days[1:] + days[:-1] + 1) / 2
+    half_a_case = 0.5 / width  # keeps the logarithm of an empty row finite
+    growth = np.gradient(np.log(rate + half_a_case), middle_day)
+
+    row_of_day = np.repeat(np.arange(len(rate)), width)
+    from_middle = np.arange(1, days[-1] + 1) - middle_day[row_of_day]
+    shape = np.exp(np.clip(growth[row_of_day] * from_middle, -_STEEPEST_SHAPE, _STEEPEST_SHAPE))
+    scale_of_row = rate * width / np.bincount(row_of_day, shape)
+    return shape * scale_of_row[row_of_day]
 
 
 def _lead(weights: Array) -> int:
@@ -109,69 +245,54 @@ def _lead(weights: Array) -> int:
     return int(np.searchsorted(weights.cumsum(), SEEN))
 
 
-def _estimate(days: np.ndarray, rate: Array, weights: Array, window: int) -> tuple[float, ...]:
-    """The mean, low and high of R over the last window; or nothing, if too little lies behind."""
-    if len(days) < 4:
-        return ()
-    daily, width = daily_cases(days, rate), np.diff(days)
-    infectious = np.convolve(daily, weights)[: len(daily)]
-    came, exposure = daily[-window:].sum(), infectious[-window:].sum()
+def _estimate(days: np.ndarray, rate: Array, weights: Array, window: int) -> _Estimate | None:
+    """R over the last window; or None, if too little lies behind it."""
+    if len(days) < _FEWEST_ROWS:
+        return None
+    daily = daily_cases(days, rate)
+    infectiousness = np.convolve(daily, weights)[: len(daily)]
+    cases = daily[-window:].sum()
+    exposure = infectiousness[-window:].sum()
     rows = np.flatnonzero(days[:-1] >= _lead(weights) // 2)[-NOISE_ROWS:]
     if exposure < 1 or len(rows) < 2:  # the prior would speak alone
-        return ()
-    R = (PRIOR_SHAPE + came) / (PRIOR_RATE + exposure)
+        return None
+    R = (PRIOR_SHAPE + cases) / (PRIOR_RATE + exposure)
 
     # A weekly rhythm cancels in whole weeks, so there it is no noise.
-    weekday = days[1:][rows] % 7 if window % 7 == 0 and len(rows) >= 21 else None
-    by_row = (rate * width)[rows], np.add.reduceat(infectious, days[:-1])[rows], width[rows]
-    extra, freedom = _overdispersion(*by_row, weekday, level=came / window)
-    phi = 1 + extra * R * (infectious[-window:] ** 2).sum() / exposure
-    # That is for noise in infection. Noise in reporting is not passed on to later cases, and moves
-    # R through Λ too. Counts hardly tell the two apart: take the geometric mean of both.
-    if usual_spacing(days) >= 4:
-        phi *= math.sqrt(2 / 3)  # it lifts one row and lowers the next, so their pair overstates it
+    rhythm_cancels = window % WEEK == 0 and len(rows) >= _ROWS_FOR_RHYTHM
+    width = np.diff(days)
+    overdispersion, degrees_of_freedom = estimate_overdispersion(
+        new=(rate * width)[rows],
+        infectiousness=np.add.reduceat(infectiousness, days[:-1])[rows],
+        width=width[rows],
+        weekday=days[1:][rows] % WEEK if rhythm_cancels else None,
+        level=cases / window,
+    )
+    # That gives φ if the noise is in infection. Counts hardly tell it from noise in reporting,
+    # which gives φ times a factor. So take the geometric mean of the two.
+    phi = 1 + overdispersion * R * (infectiousness[-window:] ** 2).sum() / exposure
+    if usual_spacing(days) >= WIDE_ROW:
+        phi *= math.sqrt(_WIDE_ROW_REPORTING_FACTOR)
     else:
-        in_window = np.arange(len(daily)) < window  # the latest day first
-        effect = in_window - R * np.convolve(in_window, weights)[: len(daily)]
-        phi *= math.sqrt(max(effect**2 @ daily[::-1] / (came + 1), 0.5))
+        phi *= math.sqrt(_reporting_factor(daily, weights, window, R))
 
     # φ is only estimated, so the band widens as Student's t does; less so near Poisson counts.
-    tail = ndtr(stdtrit(freedom * (1 + 2 / max(phi, 1) ** 2), 0.025))
-    ends = gammaincinv(PRIOR_SHAPE + came / phi, [tail, 1 - tail]) / (PRIOR_RATE + exposure / phi)
-    return R, min(ends[0], R), max(ends[1], R)
+    degrees_of_freedom *= 1 + 2 / max(phi, 1) ** 2
+    tail = ndtr(stdtrit(degrees_of_freedom, _TAIL))
+    posterior_shape = PRIOR_SHAPE + cases / phi
+    posterior_rate = PRIOR_RATE + exposure / phi
+    low, high = gammaincinv(posterior_shape, [tail, 1 - tail]) / posterior_rate
+    return _Estimate(R, min(low, R), max(high, R))
 
 
-def _overdispersion(
-    new: Array, infectious: Array, width: np.ndarray, weekday: np.ndarray | None, level: float
-) -> tuple[float, float]:
-    """c, if a day's count of mean μ has the variance μ + c μ², and its degrees of freedom.
+def _reporting_factor(daily: Array, weights: Array, window: int, R: float) -> float:
+    """R's variance if the noise is in reporting, over its variance if the noise is in infection.
 
-    Two neighbouring rows should share their cases as they share Λ, whatever R is. c comes from
-    how far they miss that, by weighted moments. Pairs near today's `level` weigh most.
+    A day that is reported too high is not passed on to later cases. It raises Σ I if it lies in
+    the window, and it raises Σ Λ by the share of its infectiousness that falls in the window.
     """
-    both = new[1:] + new[:-1]
-    pairs = np.flatnonzero((both > 1) & (np.minimum(infectious[1:], infectious[:-1]) > 1e-3))
-    if not len(pairs):
-        return 0.0, math.inf  # next to no cases: Poisson bands are wide enough
-    both, first, second = both[pairs], pairs, pairs + 1
-    share = infectious[second] / (infectious[first] + infectious[second])
-    miss = new[second] / both - share
-    chance = share * (1 - share) / both  # the variance of a miss is chance + c · unit
-    unit = (share * (1 - share)) ** 2 * (1 / width[first] + 1 / width[second]) * (1 - 1 / both)
-    distance = np.log(both / (width[first] + width[second]) / (level + 0.5))
-    near = 1 / (1 + distance**2) ** 2
-    kept = np.ones(len(pairs))  # of each variance, once each weekday's mean miss is taken out
-    if weekday is not None and len(pairs) >= 14:
-        group, precision = weekday[second], near / (chance + 0.05 * unit)
-        weight = precision / np.bincount(group, precision)[group]
-        miss, kept = miss - np.bincount(group, weight * miss)[group], 1 - weight
-
-    c = 0.05
-    for _ in range(5):
-        variance = chance + c * unit
-        tame = 1 / (1 + (miss**2 / variance / 20) ** 4)  # a wild miss is a real jump in R
-        weight = tame * near * unit / variance**2
-        c = max(weight @ (miss**2 - kept * chance) / (weight @ (kept * unit)), 0)
-    say = weight * variance * kept
-    freedom = say.sum() ** 2 / (say @ say) * kept.mean() / 1.5  # pairs overlap
-    return c / max(1 - c / 2, 0.2), max(freedom, 2)  # a share's variance is bounded; c is not
+    latest_first = daily[::-1]
+    in_window = np.arange(len(daily)) < window
+    effect_on_R = in_window - R * np.convolve(in_window, weights)[: len(daily)]
+    factor = effect_on_R**2 @ latest_first / (daily[-window:].sum() + 1)
+    return max(factor, _LEAST_REPORTING_FACTOR)

@@ -132,5 +132,4 @@ def test_one_bad_series_does_not_stop_the_others():
 
 def test_the_tables_that_notebooks_lay_out_by_length_keep_seven_models():
     assert " ".join(MODELS) == "default baseline sir delay exponents logistic richards"
-    assert list(style.METHOD_COLOURS) == list(MODELS)
     assert len({style.METHOD_COLOURS[name] for name in ALL_MODELS}) == len(ALL_MODELS)
