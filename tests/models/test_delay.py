@@ -1,6 +1,7 @@
 """Both forms of the delay model against their defining equations."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from epilib.models import FitError
@@ -112,3 +113,21 @@ def test_impossible_input_is_refused_with_its_cause(attempt, message):
 def test_a_fit_that_fails_says_why(totals, given, message):
     with pytest.raises(FitError, match=message):
         fit_delay(totals, K=given)
+
+
+def dated(totals, every):
+    return pd.Series(totals, pd.date_range("2020-03-01", periods=len(totals), freq=every))
+
+
+def test_a_daily_series_is_fitted_as_its_values_are():
+    assert fit_delay(dated(wave(False, 70), "D")) == fit_delay(wave(False, 70))
+
+
+@pytest.mark.parametrize(
+    "series",
+    [dated(wave(False, 70), "7D"), dated(wave(False, 70), "D").drop(pd.Timestamp("2020-05-10"))],
+    ids=["weekly", "a day missing"],
+)
+def test_a_dated_series_that_is_not_daily_is_refused_with_the_remedy(series):
+    with pytest.raises(ValueError, match=r"epilib\.fit"):
+        fit_delay(series)
