@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
-from epilib.models.checks import Array, FitError
+from epilib.inference.intervals import CountFit, fit_counts
+from epilib.models.checks import Array, FitError, non_negative
 from epilib.models.transmission import Steps
 
 _WEEK = 7
@@ -23,6 +24,7 @@ _SCALE_OF_DAY_AND_LEVEL = [3, 0.03]
 _JACOBIAN_STEP = 1e-6
 # Each step of the search solves the model many times, so it stops at a gain under 1%.
 _SMALLEST_GAIN = 1e-2
+_HIGHEST_LEVEL = 2  # as a multiple of the first
 
 
 def changes(*values: float) -> Steps:
@@ -53,7 +55,10 @@ def changes(*values: float) -> Steps:
 
 
 def add_change(
-    weekly_of: Callable[[Steps], Array], weekly: ArrayLike, steps: Steps, highest: float = 2
+    weekly_of: Callable[[Steps], Array],
+    weekly: ArrayLike,
+    steps: Steps,
+    highest: float = _HIGHEST_LEVEL,
 ) -> Steps:
     """Fit steps with one change more than `steps` to weekly counts.
 
@@ -111,6 +116,117 @@ def add_change(
     ]
     best = min(searches, key=lambda search: search.cost)
     return changes(*best.x)
+
+
+def misplaced_share(modelled: ArrayLike, reported: ArrayLike) -> float:
+    """Measure a fit by the sum of its absolute errors, as a share of all the reported cases.
+
+    Parameters
+    ----------
+    modelled, reported : array
+        The new cases in each week.
+
+    Returns
+    -------
+    float
+        0 for a perfect fit, and 1 for a model with no cases. A case in the wrong week counts
+        twice: once where it is missing, and once where it is too many.
+
+    Examples
+    --------
+    >>> misplaced_share(modelled=[40, 60], reported=[50, 50])
+    0.2
+    """
+    return float(np.abs(np.subtract(modelled, reported)).sum() / np.sum(reported))
+
+
+def choose_changes(
+    weekly_of: Callable[[Steps], Array], weekly: ArrayLike, least_gain: float
+) -> tuple[Steps, list[float]]:
+    """Add changes one by one, for as long as each improves the fit enough.
+
+    Parameters
+    ----------
+    weekly_of : function
+        Gives a model's cases in each week, for a `Steps` that multiplies its transmission.
+    weekly : array
+        The cases that were reported in each week.
+    least_gain : float
+        Each change after the first must lower the `misplaced_share` by this much.
+
+    Returns
+    -------
+    steps : Steps
+        The last fit that was kept. It has one change or more.
+    shares : list of float
+        The misplaced share with 0, 1, 2, ... changes, including the fit that was rejected.
+
+    Examples
+    --------
+    >>> def weekly_of(steps):
+    ...     return np.array([1000 * steps(day) for day in range(3, 70, 7)])
+    >>> steps, shares = choose_changes(weekly_of, weekly_of(changes(14, 0.4)), least_gain=0.05)
+    >>> len(steps.days)
+    1
+    """
+    non_negative(least_gain=least_gain)
+    kept = changes()
+    shares = [misplaced_share(weekly_of(kept), weekly)]
+    while True:
+        tried = add_change(weekly_of, weekly, kept)
+        shares.append(misplaced_share(weekly_of(tried), weekly))
+        gain = shares[-2] - shares[-1]
+        if kept.days and gain < least_gain:
+            return kept, shares
+        kept = tried
+        room_for_another = np.size(weekly) > 2 * (len(kept.days) + 1)
+        if not room_for_another:
+            return kept, shares
+
+
+def refine_changes(
+    daily_of: Callable[[Steps], Array], daily: ArrayLike, steps: Steps, floor: float
+) -> CountFit:
+    """Fit the days and levels of the steps to daily counts, with linearised intervals.
+
+    Parameters
+    ----------
+    daily_of : function
+        Gives a model's cases on each day, for a `Steps` that multiplies its transmission.
+    daily : array
+        The cases that were reported on each day.
+    steps : Steps
+        Where the search starts.
+    floor : float
+        Cases added to every day of the model and of the reports. The fit judges a day mostly by
+        its relative error, so without a floor the quiet months would outweigh the wave.
+
+    Returns
+    -------
+    CountFit
+        Its parameters are "t1", "c1", "t2", "c2" and so on: each change's day and level.
+        `changes(*fit.estimate.values())` turns them into steps.
+
+    Examples
+    --------
+    >>> def daily_of(steps):
+    ...     return np.array([1000 * steps(day) for day in range(40)])
+    >>> reported = np.random.default_rng(0).poisson(daily_of(changes(20, 0.4)))
+    >>> fit = refine_changes(daily_of, reported, changes(17, 0.5), floor=0)
+    >>> print(f"on day {fit.estimate['t1']:.0f}, to {fit.estimate['c1']:.1f}")
+    on day 20, to 0.4
+    """
+    non_negative(floor=floor)
+    counts = np.asarray(daily, dtype=float)
+    limits: dict[str, tuple[float, float, float]] = {}
+    for number, day in enumerate(steps.days, start=1):
+        limits[f"t{number}"] = (day, 0, len(counts))
+        limits[f"c{number}"] = (steps.levels[number], 0, _HIGHEST_LEVEL)
+
+    def expected(**values: float) -> Array:
+        return floor + daily_of(changes(*values.values()))
+
+    return fit_counts(expected, floor + counts, limits, linear=True)
 
 
 def _guesses(steps: Steps, residuals: Array) -> list[tuple[float, float]]:

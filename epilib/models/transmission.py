@@ -1,4 +1,7 @@
-"""A transmission rate that changes with time, for the models that take a β."""
+"""A transmission rate that changes with time, for the models that take a β.
+
+The papers hold β constant. Notebook 08 uses this module to relax that assumption.
+"""
 
 import math
 from collections.abc import Callable
@@ -16,12 +19,30 @@ __getattr__ = old_names(
 # A number, or a function of the time in days.
 Rate = float | Callable[[float], float]
 
+# The curve (1 + tanh x) / 2 rises from 5% to 95% while x grows by this much.
+_WIDTH_OF_TANH = math.log(19)
+# Rounding can leave a rate that has fallen to 0 this far below it.
+_ROUNDING_ERROR = 1e-12
+
 
 @dataclass(frozen=True)
 class Steps:
-    """β(t), which moves from each of its `levels` to the next around each of the `days`.
+    """A rate that moves from one level to the next in smooth steps. Call it with a day.
 
-    A change follows a logistic curve, and nine tenths of it happen within `duration` days.
+    Parameters
+    ----------
+    levels : tuple of float
+        The rate before any change, and after each change.
+    days : tuple of float
+        The middle day of each change, in order.
+    duration : float
+        A change follows a logistic curve, and nine tenths of it happen within this many days.
+
+    Examples
+    --------
+    >>> lockdown = Steps(levels=(0.3, 0.1), days=(20,))
+    >>> [round(lockdown(day), 2) for day in (0, 20, 40)]
+    [0.3, 0.2, 0.1]
     """
 
     levels: tuple[float, ...]
@@ -37,21 +58,62 @@ class Steps:
         positive(duration=self.duration)
 
     def __call__(self, t: float) -> float:
-        beta, steepness = self.levels[0], math.log(19) / self.duration
+        """The rate on day t."""
+        steepness = _WIDTH_OF_TANH / self.duration
+        levels = self.levels
+        rate = levels[0]
         for i, day in enumerate(self.days):
-            done = (1 + math.tanh(steepness * (t - day))) / 2
-            beta += done * (self.levels[i + 1] - self.levels[i])
-        return beta
+            share_done = (1 + math.tanh(steepness * (t - day))) / 2
+            rate += share_done * (levels[i + 1] - levels[i])
+        return rate
 
     def times(self, factor: float) -> "Steps":
-        return Steps(tuple(factor * level for level in self.levels), self.days, self.duration)
+        """Multiply every level by the same number.
+
+        Parameters
+        ----------
+        factor : float
+            The multiplier, 0 or more.
+
+        Returns
+        -------
+        Steps
+            Steps on the same days, between the new levels.
+
+        Examples
+        --------
+        >>> Steps(levels=(1, 0.5), days=(20,)).times(0.2).levels
+        (0.2, 0.1)
+        """
+        levels = tuple(factor * level for level in self.levels)
+        return Steps(levels, self.days, self.duration)
 
 
 def at(rate: Rate, t: float) -> float:
-    """The rate on day t."""
+    """Give the value of a rate on a day, whether the rate is constant or not.
+
+    Parameters
+    ----------
+    rate : float or function
+        A constant, or a function of the time in days.
+    t : float
+        The time in days.
+
+    Returns
+    -------
+    float
+        The rate on day t.
+
+    Examples
+    --------
+    >>> at(0.3, t=10)
+    0.3
+    >>> at(lambda t: 1 / t, t=10)
+    0.1
+    """
     if not callable(rate):
         return rate
     value = rate(t)
-    if not -1e-12 <= value < math.inf:
+    if not -_ROUNDING_ERROR <= value < math.inf:
         raise ValueError(f"β(t) must be a finite number, 0 or more, and on day {t:g} it is {value}")
     return value

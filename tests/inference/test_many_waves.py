@@ -5,7 +5,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from epilib.inference.many_waves import add_wave, fit_waves, totals
+from epilib.forecasting.papers import wave_start
+from epilib.inference.many_waves import (
+    add_wave,
+    fit_waves,
+    forecast_weeks,
+    last_wave,
+    totals,
+    update_waves,
+)
 from epilib.models import FitError
 from epilib.models.exponents import Exponents
 
@@ -38,3 +46,36 @@ def test_counts_that_cannot_be_fitted_are_refused():
     for counts in (-WEEKLY, 0 * WEEKLY, np.nan * WEEKLY):
         with pytest.raises(ValueError, match="finite and 0 or more"):
             fit_waves(counts, TWO)
+
+
+@pytest.mark.parametrize("weeks_before", range(4))
+def test_the_last_wave_starts_in_the_very_week_of_the_trough(weeks_before):
+    first_wave = [100] * weeks_before + [300, 900, 400, 120]
+    second_wave = [30, 70, 200, 500, 800, 1000, 700]
+    assert last_wave(first_wave + second_wave).tolist() == second_wave
+
+
+def test_the_last_wave_has_6_to_26_weeks():
+    assert last_wave([900, 700, 500, 300, 30, 200, 600]).tolist() == [700, 500, 300, 30, 200, 600]
+    assert last_wave(np.arange(40)).tolist() == list(range(14, 40))
+    assert last_wave([5, 9, 20]).tolist() == [5, 9, 20]
+
+
+@given(st.lists(st.integers(0, 1000), min_size=6, max_size=40))
+def test_the_last_wave_starts_where_the_forecasts_start_theirs(weekly):
+    week_ends = 7 * np.arange(len(weekly) + 1)
+    from_day_0 = np.interp(np.arange(week_ends[-1] + 1), week_ends, np.cumsum([0, *weekly]))
+    week = wave_start(from_day_0) // 7
+    assert last_wave(weekly).tolist() == weekly[min(week, len(weekly) - 6) :]
+
+
+def test_a_forecast_continues_the_curve_from_the_latest_count():
+    np.testing.assert_allclose(forecast_weeks(WEEKLY[:30], TWO, 4), WEEKLY[30:34])
+    np.testing.assert_allclose(forecast_weeks(2 * WEEKLY[:30], TWO, 4), 2 * WEEKLY[30:34])
+
+
+def test_an_update_adds_a_wave_that_shows_only_in_the_latest_weeks():
+    known = WEEKLY[:20] * np.r_[np.ones(18), 2, 3]
+    assert fit_waves(known, TWO[:1]).misfit < 0.25
+    assert len(update_waves(known, TWO[:1], misfit=0.25)) == 2
+    assert len(update_waves(WEEKLY[:20], TWO[:1], misfit=0.25)) == 1

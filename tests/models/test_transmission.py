@@ -67,3 +67,9 @@ def test_from_the_reports_without_transmission_the_exposed_become_the_last_cases
     cases, dead = model.from_reports(400, daily=100, cases=5000, dead=50)
     assert (cases[0], dead[0]) == (5000, 50)
     assert cases[-1] == pytest.approx(5000 + 100 / model.alpha, rel=1e-3)
+
+
+def test_a_run_that_the_solver_cannot_follow_is_an_error_and_no_result():
+    flickering = replace(ITALY, beta_I=lambda t: 1 + np.sin(1e6 * t))
+    with pytest.raises(ValueError, match="the solver failed"):
+        flickering.simulate(10, I=1e5)
