@@ -11,6 +11,7 @@ from joblib import Parallel, delayed
 from epilib.forecasting.baseline import baseline
 from epilib.forecasting.forecasts import ManySeries, Model, check_weeks, model_named, named
 from epilib.forecasting.learned.default import prepare
+from epilib.forecasting.papers import sharing_fits
 from epilib.forecasting.quantiles import ModelError, checked_quantiles
 from epilib.forecasting.repair import ForecastWarning, History, Reports, repair
 from epilib.forecasting.scores import LEVELS, QUANTILES
@@ -92,6 +93,7 @@ class _Task(NamedTuple):
 
     def run(self, location: str, cases: pd.Series) -> tuple[pd.DataFrame, list[tuple]]:
         rows, quantiles, skipped, seen = [], [], [], set()
+        models = sharing_fits(self.models)
         for date, known in zip(self.dates, self._on_each_date(cases), strict=True):
             if isinstance(known, str):
                 skipped.append((location, date, known))
@@ -101,7 +103,7 @@ class _Task(NamedTuple):
                 reference = history.reports.date(history.reports.days[-1])
                 if reference in seen:
                     raise ValueError("there is no new row since the date before")
-                made = self._forecasts(history)
+                made = self._forecasts(models, history)
             except ModelError as error:
                 raise ModelError(f"for {location} on {date:%Y-%m-%d}, {error}") from None
             except ValueError as error:
@@ -152,9 +154,11 @@ class _Task(NamedTuple):
             raise ValueError("the outcome has a negative week")
         return repair(known), outcome
 
-    def _forecasts(self, history: History) -> dict[str, tuple[bool, Array]]:
+    def _forecasts(
+        self, models: Mapping[str, Model], history: History
+    ) -> dict[str, tuple[bool, Array]]:
         made, fallback = {}, baseline(history, self.weeks)
-        for name, model in self.models.items():
+        for name, model in models.items():
             try:
                 returned = fallback if model is baseline else model(history, self.weeks)
                 made[name] = False, checked_quantiles(name, returned, self.weeks)

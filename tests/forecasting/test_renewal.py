@@ -4,11 +4,12 @@ import pytest
 
 from epilib import backtest, forecast
 from epilib.forecasting import renewal
+from epilib.forecasting.repair import Reports, repair
 from epilib.forecasting.scores import summarise
 
 
 def medians(daily):
-    cases = pd.Series(np.cumsum(daily), pd.date_range("2023", periods=len(daily)))
+    cases = pd.Series(np.cumsum(daily).round(), pd.date_range("2023", periods=len(daily)))
     return forecast(cases, "renewal", 8).value.to_numpy()[11::23]
 
 
@@ -31,3 +32,24 @@ def test_it_beats_the_baseline_on_the_first_waves_with_honest_bands(year):
     forecasts = backtest(countries, dates, "renewal").forecasts
     scores = summarise(forecasts).loc["renewal"]
     assert scores.pooled <= 0.85 and scores["95% coverage"] >= 0.9 and not forecasts.failed.any()
+
+
+def history(weekly):
+    dates = pd.date_range("2023", periods=len(weekly) + 1, freq="W")
+    return repair(Reports.of(pd.Series(np.cumsum([0, *weekly]), dates)), complete=True)
+
+
+@pytest.mark.parametrize("control", [renewal.flat, renewal.damped_trend])
+def test_the_controls_differ_from_renewal_in_their_medians_alone(control):
+    rising = history([5000, 7000, 6500, 9000, 11_000])
+    ours = renewal.renewal(rising, 4) + 2
+    theirs = control(rising, 4) + 2
+    assert theirs / theirs[:, [11]] == pytest.approx(ours / ours[:, [11]])
+    assert theirs[:, 11] != pytest.approx(ours[:, 11], rel=0.001)
+
+
+def test_the_damped_trend_halves_the_growth_each_week_and_the_flat_forecast_has_none():
+    rising = history([1e6, 1e6, 1e6, 1e6, 1.2e6])
+    expected = 1.2e6 * 1.2 ** np.array([0.5, 0.75, 0.875])
+    assert renewal.damped_trend(rising, 3)[:, 11] == pytest.approx(expected, rel=1e-5)
+    assert renewal.flat(rising, 3)[:, 11] == pytest.approx(1.2e6)
