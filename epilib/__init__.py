@@ -9,12 +9,14 @@ from epilib._moved import OldNames
 if TYPE_CHECKING:
     from epilib.cases import read_cases, read_regions
     from epilib.forecasting import backtest, forecast, reproduction_number
+    from epilib.inference.one_wave import fit
 
 __version__ = "0.2.0"
 
-__all__ = ["backtest", "forecast", "read_cases", "read_regions", "reproduction_number"]
+__all__ = ["backtest", "fit", "forecast", "read_cases", "read_regions", "reproduction_number"]
 _HOMES = {
     "backtest": "forecasting",
+    "fit": "inference.one_wave",
     "forecast": "forecasting",
     "read_cases": "cases",
     "read_regions": "cases",
