@@ -181,7 +181,7 @@ def add_wave(weekly: ArrayLike, fit: WaveSum | None = None) -> WaveSum:
 
     Examples
     --------
-    >>> two = np.array([[np.log(9000), 60, *RATES], [np.log(9000), 250, *RATES]])
+    >>> two = np.array([[np.log(9000), 60, *RATES], [np.log(40000), 250, *RATES]])
     >>> weekly = weekly_cases(two, weeks=52).sum(axis=0)
     >>> one_wave = add_wave(weekly)
     >>> two_waves = add_wave(weekly, one_wave)
