@@ -38,14 +38,15 @@ test: env ## Run the tests
 verify: env ## Rerun everything elsewhere, and compare with the committed results
 	@"$(PY)" -m epilib verify
 
-report: env ## Turn the executed notebooks into report/index.html
+report: env ## Build the site, report/index.html: notebooks, manual and source
 	@"$(PY)" -m epilib report
 
 article: env ## Typeset the results as report/article.pdf
 	@"$(PY)" -m epilib article
 
-lab: env ## Open the notebooks in JupyterLab
-	@JUPYTER_PREFER_ENV_PATH=1 "$(PY)" -m jupyterlab notebooks
+lab: env ## Open the overview in JupyterLab
+	@JUPYTER_PREFER_ENV_PATH=1 "$(PY)" -m jupyterlab --ServerApp.root_dir=. \
+		--LabApp.default_url=/lab/tree/notebooks/00_overview.ipynb
 
 forecast: env ## Forecast a file: DATA=cases.xlsx [REGION=Italy DATE=2020-04-01 OUT=dir OPTIONS=--dayfirst]
 	@"$(PY)" -m epilib forecast $${EPILIB_REGION:+"--region=$$EPILIB_REGION"} \

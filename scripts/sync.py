@@ -28,7 +28,10 @@ def verdict_table(root: Path) -> str:
 
 
 def manifest(root: Path) -> str:
-    files = {store.CLAIMS: "The verdict on every claim"}
+    files = {
+        store.CLAIMS: "The verdict on every claim",
+        store.FINDINGS: "Our own findings, each beside its control",
+    }
     for folder in sorted((root / "figures").glob("[0-9][0-9]_*")):
         for name, entry in store.read_manifest(folder).items():
             if not name.endswith(".pdf"):

@@ -4,14 +4,11 @@ import json
 import os
 import shutil
 import subprocess
-import sys
 import time
 
 import pytest
 import websocket
 from hypothesis import HealthCheck, settings
-
-sys.modules.setdefault("rfc3987_syntax", None)  # slow and unused: see compendium/processes.py
 
 NAMES = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
 CHROMIUM = next(filter(None, map(shutil.which, NAMES)), None)

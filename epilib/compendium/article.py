@@ -4,10 +4,12 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from epilib.compendium import CompendiumError, store
+import epilib
+from epilib.compendium import CompendiumError, history, store
+from epilib.compendium.rebuild import Log
 
 
-def build(root: Path, source: Path) -> Path:
+def build(root: Path, source: Path, log: Log = print) -> Path:
     """Typeset `source/article.typ` with root's results, and return the path of the PDF."""
     try:
         import typst
@@ -25,13 +27,26 @@ def build(root: Path, source: Path) -> Path:
         for file in source.iterdir():
             shutil.copyfile(file, work / file.name)
         try:
-            pdf = typst.compile(str(work / "article.typ"), root=str(work), ignore_system_fonts=True)
+            pdf = typst.compile(
+                str(work / "article.typ"),
+                root=str(work),
+                ignore_system_fonts=True,
+                sys_inputs={"origin": _origin(root)},
+            )
         except typst.TypstError as error:
             cause = str(error).replace(str(work), str(root))
             raise CompendiumError(f"The article was not written: {cause}. {remedy}") from error
-    path = root / "report" / "article.pdf"
-    with tempfile.TemporaryDirectory(prefix=".staging-", dir=root) as folder:
-        staged = Path(folder, path.name)
-        staged.write_bytes(pdf)
-        store.change_together({path: staged})
-    return path
+    with store.staging(root) as staged:
+        (staged / "article.pdf").write_bytes(pdf)
+        store.publish(staged, root / "report", maker="article", log=log)
+    return root / "report" / "article.pdf"
+
+
+def _origin(root: Path) -> str:
+    """What the article is built from: the commit that holds its results, if git has one."""
+    version = f"epilib {epilib.__version__}"
+    commit = history.commit_of_results(root)
+    if not commit:
+        return f"{version}, with results that are in no commit"
+    changes = ", with uncommitted changes" if history.has_changes(root) else ""
+    return f"{version}, commit {commit}{changes}"

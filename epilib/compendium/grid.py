@@ -9,14 +9,31 @@ import pandas as pd
 
 from epilib.compendium.prose import day
 
+_TIE_DECIMALS = 12  # so that rounding error never decides between two choices
+
 
 def sweep(function: Callable[..., Any], **choices: Iterable) -> pd.Series | pd.DataFrame:
     """Call the function with every setting of the choices, given by name.
 
-    The result is indexed by the settings: a DataFrame if the function returns a dict, and else a
-    Series.
+    Parameters
+    ----------
+    function : callable
+        Takes one value of each choice, by keyword.
+    **choices : iterable
+        The values of each choice.
+
+    Returns
+    -------
+    Series or DataFrame
+        The results, indexed by the settings. It is a DataFrame if the function returns a dict.
+
+    Examples
+    --------
+    >>> sweep(lambda lag, window: window > lag, lag=[7, 14], window=[10]).tolist()
+    [True, False]
     """
-    names, settings = list(choices), list(product(*choices.values()))
+    names = list(choices)
+    settings = list(product(*choices.values()))
     if not settings or not names:
         raise ValueError("give one choice or more, each with one value or more")
     results = [function(**dict(zip(names, setting, strict=True))) for setting in settings]
@@ -72,12 +89,13 @@ def _unexplained(table: pd.DataFrame) -> float:
     It is per degree of freedom, so that a choice does not win just by having many values.
     """
     scatter = (table.settings * table.share * (1 - table.share)).sum()
-    return round(scatter / max(table.settings.sum() - len(table), 1), 12)
+    return round(scatter / max(table.settings.sum() - len(table), 1), _TIE_DECIMALS)
 
 
 def _ends(shares: np.ndarray) -> tuple[int, int]:
     """The places of a lowest and a highest share, in order, and as far apart as they can be."""
-    lowest, highest = np.flatnonzero(shares == shares.min()), np.flatnonzero(shares == shares.max())
+    lowest = np.flatnonzero(shares == shares.min())
+    highest = np.flatnonzero(shares == shares.max())
     if highest[-1] - lowest[0] >= lowest[-1] - highest[0]:
         return lowest[0], highest[-1]
     return highest[0], lowest[-1]

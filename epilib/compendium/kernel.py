@@ -27,6 +27,9 @@ from epilib.compendium.processes import kill_children
 FOLDER = Path.cwd()
 # Imports and figures make many objects that last, and the collector would keep looking them over.
 _COLLECT_LESS = "import atexit, gc; gc.set_threshold(50_000); atexit.register(gc.freeze)"
+_LONGEST_SOCKET_FOLDER = 90  # bytes; a socket's whole path may have 104 on macOS
+_WATCH_SECONDS = 0.2  # between looks at whether the runner is alive
+_QUOTED_CHARACTERS = 60  # of a failed cell's first line
 
 
 class OwnKernel(AsyncKernelManager):
@@ -43,8 +46,9 @@ class OwnKernel(AsyncKernelManager):
 
     @default("transport")
     def _transport(self) -> str:
-        # Parallel runs race for TCP ports. A socket's path must be short.
-        return "ipc" if os.name == "posix" and len(os.fsencode(FOLDER)) < 90 else "tcp"
+        # Parallel runs race for TCP ports, so use a socket file where one can be made.
+        path_is_short = len(os.fsencode(FOLDER)) < _LONGEST_SOCKET_FOLDER
+        return "ipc" if os.name == "posix" and path_is_short else "tcp"
 
     @default("ip")
     def _address(self) -> str:
@@ -72,7 +76,7 @@ def die_with(runner_pid: int) -> None:
     try:
         runner = psutil.Process(runner_pid)
         while runner.is_running() and runner.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.2)
+            time.sleep(_WATCH_SECONDS)
     finally:
         kill_children(psutil.Process())
         shutil.rmtree(FOLDER, ignore_errors=True)
@@ -87,12 +91,13 @@ def describe(error: Exception) -> str:
         own = [c for c in cells if "injected-parameters" not in c.metadata.get("tags", [])]
         for number, cell in enumerate((c for c in own if c.cell_type == "code"), start=1):
             if cell.metadata.get("papermill", {}).get("status") == "failed":
-                first_line = cell.source.partition("\n")[0][:60]
+                first_line = cell.source.partition("\n")[0][:_QUOTED_CHARACTERS]
                 return f"code cell {number} (`{first_line}`): {cause}"
     return cause
 
 
 def main() -> None:
+    """Run the job in the working folder, and exit with 1 if the notebook fails."""
     job = json.loads(Path("job.json").read_text(encoding="utf-8"))
     threading.Thread(target=die_with, args=[job["runner"]], daemon=True).start()
     papermill_engines.register("saving", SavingEngine)

@@ -18,16 +18,14 @@ import psutil
 import epilib
 
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-# Where JupyterLab is installed, importing jsonschema builds a grammar for a check that no notebook
-# asks for. That would be a third of the time that a worker and its kernel take to start.
-_WORKER = (
-    "import sys; sys.modules['rfc3987_syntax'] = None; "
-    "from epilib.compendium.kernel import main; main()"
-)
+_POLL_SECONDS = 0.05
+_LOG_LINES = 3  # of a worker that died without saying why
 
 
 @dataclass(frozen=True)
 class Job:
+    """A notebook to run, with papermill's `parameters`, in the folder `cwd`."""
+
     name: str
     source: bytes
     parameters: dict[str, Any]
@@ -48,13 +46,14 @@ def execute(
     jobs: list[Job], at_once: int = 1, started: Callable[[Job], None] = lambda job: None
 ) -> Generator[Outcome, None, None]:
     """Yield each job's outcome as it ends. Closing the iterator kills those still running."""
-    waiting, running = list(jobs), list[_Worker]()
+    waiting = list(jobs)
+    running: list[_Worker] = []
     try:
         while waiting or running:
             while waiting and len(running) < at_once:
                 running.append(_Worker(waiting.pop(0)))
                 started(running[-1].job)
-            time.sleep(0.05)
+            time.sleep(_POLL_SECONDS)
             for worker in [worker for worker in running if worker.process.poll() is not None]:
                 outcome = worker.outcome()
                 worker.close()
@@ -65,7 +64,14 @@ def execute(
             worker.close()
 
 
+def environment_for_this_epilib() -> dict[str, str]:
+    """The environment variables with which a child process imports this very copy of epilib."""
+    paths = [str(Path(epilib.__file__).parents[1]), os.environ.get("PYTHONPATH")]
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, paths))}
+
+
 def kill_children(parent: psutil.Process) -> None:
+    """Kill every process that descends from the parent."""
     with suppress(psutil.NoSuchProcess):
         for child in parent.children(recursive=True):
             with suppress(psutil.NoSuchProcess):
@@ -74,24 +80,23 @@ def kill_children(parent: psutil.Process) -> None:
 
 class _Worker:
     def __init__(self, job: Job) -> None:
-        self.job, self.began = job, time.monotonic()
+        self.job = job
+        self.began = time.monotonic()
         self.scratch = tempfile.TemporaryDirectory(prefix="epilib-", ignore_cleanup_errors=True)
         self.folder = Path(self.scratch.name)
         order = {"parameters": job.parameters, "cwd": str(job.cwd.resolve()), "runner": os.getpid()}
         (self.folder / "job.json").write_text(json.dumps(order), encoding="utf-8")
         (self.folder / "in.ipynb").write_bytes(job.source)
-        paths = [str(Path(epilib.__file__).parents[1]), os.environ.get("PYTHONPATH")]
         environment = dict.fromkeys(_THREADS, "1") | {
             "IPYTHONDIR": str(self.folder),  # none of the user's start-up files
             "MPLBACKEND": "module://matplotlib_inline.backend_inline",
             "PYTHONHASHSEED": "0",
-            "PYTHONPATH": os.pathsep.join(filter(None, paths)),  # this very epilib
         }
         with open(self.folder / "log.txt", "wb") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-c", _WORKER],
+                [sys.executable, "-m", "epilib.compendium.kernel"],
                 cwd=self.folder,
-                env=os.environ | environment,
+                env=environment_for_this_epilib() | environment,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
@@ -101,9 +106,10 @@ class _Worker:
             )
 
     def outcome(self) -> Outcome:
-        notebook, error = self._read("out.ipynb"), None
+        notebook = self._read("out.ipynb")
+        error = None
         if self.process.returncode:
-            log = "\n".join(self._read("log.txt").splitlines()[-3:])
+            log = "\n".join(self._read("log.txt").splitlines()[-_LOG_LINES:])
             error = self._read("error.txt") or f"exit status {self.process.returncode}. {log}"
         else:
             notebook = _cleaned(notebook)

@@ -74,7 +74,14 @@ def seed(root: Path, packaged: Path, log: Log = print) -> None:
         )
 
 
-def run(root: Path, data: Path, only: str | None = None, log: Log = print) -> None:
+def run(
+    root: Path,
+    data: Path,
+    only: str | None = None,
+    log: Log = print,
+    *,
+    progress: Log | None = None,
+) -> None:
     """Check the data, run the notebooks, and publish each one with its figures.
 
     Parameters
@@ -87,7 +94,9 @@ def run(root: Path, data: Path, only: str | None = None, log: Log = print) -> No
         Run only the notebooks whose names start with this, such as "03". Notebook 00 always
         runs, after the others.
     log
-        Is told of the progress.
+        Is told what the run does.
+    progress
+        Is told, instead of `log`, as each notebook finishes.
 
     Raises
     ------
@@ -95,6 +104,7 @@ def run(root: Path, data: Path, only: str | None = None, log: Log = print) -> No
         If a notebook fails. The others are published all the same, but 00 is not run.
     """
     began = time.monotonic()
+    progress = progress or log
     everything = notebooks_in(root)
     chosen = _chosen(everything, only)
     store.check_data(data)
@@ -122,7 +132,7 @@ def run(root: Path, data: Path, only: str | None = None, log: Log = print) -> No
                     if outcome.error and outcome.notebook:
                         copies.append(_save_failed_copy(root, outcome, log))
                     state = "FAILED after" if fault else "done in"
-                    log(f"[{next(finished)}/{total}] {name} {state} {outcome.seconds:.0f} s")
+                    progress(f"[{next(finished)}/{total}] {name} {state} {outcome.seconds:.0f} s")
             store.gather_claims(figures, everything, log=log)
             if faults:
                 skipped = [f"{name} was not run." for name in last if batch is first]

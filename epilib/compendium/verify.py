@@ -1,14 +1,14 @@
 """Rerun a compendium in a temporary folder, and compare the results with the committed ones."""
 
+import json
 import shutil
-import subprocess
 import tempfile
 import zipfile
 from collections.abc import Mapping
 from io import BytesIO
 from pathlib import Path
 
-from epilib.compendium import CompendiumError, compare, rebuild, store
+from epilib.compendium import CompendiumError, compare, history, rebuild, store
 
 _IMAGES = (".png", ".svg", ".jpg")
 
@@ -19,18 +19,11 @@ def verify(
     """Raise if anything differs. `shipped` maps a file under figures/ to a copy kept elsewhere."""
     names = rebuild.notebooks_in(root)
     with tempfile.TemporaryDirectory(prefix="epilib-verify-") as folder:
-        old, new = Path(folder, "committed"), Path(folder, "rerun")
+        old = Path(folder, "committed")
+        new = Path(folder, "rerun")
         log(f"Rerunning the notebooks on disk, to compare with {_committed(root, old)}.")
         log(f"Images are not compared; the numbers that they plot are. {compare.TOLERANCES}")
-        for part in ("notebooks", "data"):
-            if (root / part).is_dir():
-                shutil.copytree(root / part, new / part, ignore=shutil.ignore_patterns("scratch"))
-        try:
-            rebuild.run(new, data, log=lambda line: log(line) if line.startswith("[") else None)
-        except CompendiumError as error:
-            gone = ("The failed copy is", "What failed is")  # these speak of the temporary folder
-            lines = [line for line in str(error).splitlines() if not line.startswith(gone)]
-            raise CompendiumError("\n".join(lines)) from error
+        _rerun(root, new, data, log)
 
         files = _files(old) | _files(new)
         groups = sorted({*names, *map(_group, files)})
@@ -48,34 +41,42 @@ def verify(
         log(f"{'DIFFERS' if faults[group] else 'same   '} {group} ({count} files)")
         for fault in faults[group]:
             log(f"        {fault}")
-    if total := sum(map(len, faults.values())):
+    total = sum(map(len, faults.values()))
+    if total:
         raise CompendiumError(
-            f"Not verified: {total} difference{'s' * (total > 1)}. "
+            f"Not verified: {total} difference{'s' if total > 1 else ''}. "
             "If that is intended, or if another version of epilib made these results, "
             "run the figures and commit."
         )
     log("Verified: the committed results come from this code and these data.")
 
 
+def _rerun(root: Path, target: Path, data: Path, log: rebuild.Log) -> None:
+    """Run root's notebooks in the target folder. Nothing that is said may name that folder."""
+    for part in ("notebooks", "data"):
+        if (root / part).is_dir():
+            shutil.copytree(root / part, target / part, ignore=shutil.ignore_patterns("scratch"))
+    try:
+        rebuild.run(target, data, log=lambda line: None, progress=log)
+    except rebuild.NotebooksFailedError as error:
+        raise CompendiumError("\n".join(error.faults)) from error
+
+
 def _committed(root: Path, target: Path) -> str:
     """Copy the results to compare with into target, and say what they are."""
-    if _git(root, "ls-tree", "HEAD", "notebooks/"):
-        parts = _git(root, "ls-tree", "--name-only", "HEAD", "notebooks", "figures").split()
-        archive = _git(root, "archive", "--format=zip", "-0", "HEAD", *map(bytes.decode, parts))
+    commit = history.commit_of_results(root)
+    if commit:
+        listed = history.git(root, "ls-tree", "--name-only", "HEAD", "notebooks", "figures")
+        archive = history.git(
+            root, "archive", "--format=zip", "-0", "HEAD", *listed.decode().split()
+        )
         zipfile.ZipFile(BytesIO(archive)).extractall(target)
-        commit = _git(root, "rev-parse", "--short", "HEAD").decode().strip()
-        edited = _git(root, "--no-optional-locks", "status", "--porcelain", "figures")
+        edited = history.has_changes(root, "figures")
         return f"git's HEAD ({commit})" + (", not the changed figures/ on disk" if edited else "")
     for part in ("notebooks", "figures"):
         if (root / part).is_dir():
             shutil.copytree(root / part, target / part)
     return "the files on disk, since git has no commit of them"
-
-
-def _git(root: Path, *arguments: str) -> bytes:
-    if not shutil.which("git"):
-        return b""
-    return subprocess.run(["git", *arguments], cwd=root, capture_output=True).stdout
 
 
 def _files(root: Path) -> set[str]:
@@ -86,6 +87,7 @@ def _files(root: Path) -> set[str]:
 
 
 def _group(file: str) -> str:
+    """The notebook that a file belongs to, or else the file's own name."""
     return file.split("/")[1].removesuffix(".ipynb")
 
 
@@ -95,7 +97,8 @@ def _compare_tables(old: Path, new: Path) -> list[str]:
 
 
 def _differences(old_root: Path, new_root: Path, file: str) -> list[str]:
-    old, new = old_root / file, new_root / file
+    old = old_root / file
+    new = new_root / file
     if not old.exists():
         return ["is made now, but is not committed"]
     if not new.exists():
@@ -106,5 +109,9 @@ def _differences(old_root: Path, new_root: Path, file: str) -> list[str]:
         return compare.compare_notebooks(old, new)
     if old.suffix in _IMAGES:
         return []
+    if old.name == store.MANIFEST:  # its entries, without the mark that a release's lacks
+        entries = (store.read_manifest(path.parent) for path in (old, new))
+        before, after = (json.dumps(entry, indent=1, ensure_ascii=False) for entry in entries)
+        return list(filter(None, [compare.compare_text(before, after)]))
     texts = (path.read_text(encoding="utf-8", errors="replace") for path in (old, new))
     return list(filter(None, [compare.compare_text(*texts)]))

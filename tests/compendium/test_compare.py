@@ -6,6 +6,7 @@ import pytest
 
 from epilib.compendium import CompendiumError
 from epilib.compendium.compare import compare_notebooks, compare_tables, compare_text
+from epilib.compendium.prose import RESTATES_CLAIMS
 
 
 @pytest.fixture
@@ -88,9 +89,6 @@ def test_a_table_of_another_shape_differs(pair, old, message):
         ("off by −0.0", "off by 0.0"),
         ("off by -0.0%", "off by +0.0%"),
         ("an error of 12%.", "an error of 13%."),
-        ("Holds on 17% of the 620 settings.", "Holds on 19% of the 620 settings."),
-        ("matched on 8.2% of the grid", "matched on 10.1% of the grid"),
-        ("76% of 58 fits, and 73% of them", "78% of 58 fits, and 71% of them"),
     ],
 )
 def test_text_may_differ_as_it_does_between_machines(old, new):
@@ -132,7 +130,24 @@ def test_in_what_a_claim_turns_on_only_the_shares_may_move(pair, new, same):
     old = "lag: 17% at 7, 80% at 14"
     tables = pair("claims.csv", f'id,turns_on\na,"{old}"\n', f'id,turns_on\na,"{new}"\n')
     assert (compare_tables(*tables) == []) == same
-    assert (compare_text(f"*Turns on* {old}.", f"*Turns on* {new}.") is None) == same
+
+
+@pytest.mark.parametrize(("share", "same"), [(0.19, True), (0.2, False)])
+def test_a_notes_share_moves_with_its_column_and_its_other_numbers_do_not(pair, share, same):
+    def table(share, error):
+        return f"id,share,note\na,{share},Holds on {share:.0%} of 620. It errs by {error}%.\n"
+
+    assert (compare_tables(*pair("claims.csv", table(0.17, 30), table(share, 30))) == []) == same
+    assert compare_tables(*pair("claims.csv", table(0.17, 30), table(0.17, 32)))
+
+
+@pytest.mark.parametrize("marked", [True, False])
+def test_only_a_marked_output_has_the_tolerance_of_the_claims_that_it_restates(pair, marked):
+    old, new = (
+        notebook([{"data": {"text/markdown": [text]}, "metadata": {RESTATES_CLAIMS: marked}}])
+        for text in ("lag: 17% at 7", "lag: 25% at 7")
+    )
+    assert (compare_notebooks(*pair("01_a.ipynb", old, new)) == []) == marked
 
 
 def notebook(*outputs):

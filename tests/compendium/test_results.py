@@ -121,7 +121,7 @@ def test_a_claim_on_named_choices_records_and_shows_what_it_turns_on(tmp_path, s
     holds = pd.Series([True, False], pd.Index([7, 14], name="lag"))
     Results("01_toy", tmp_path).claim("r", recomputed=2, holds=holds, **WORDS)
     assert saved_claims(tmp_path)[0]["turns_on"] == "lag: 100% at 7, 0% at 14"
-    assert "*Turns on* lag: 100% at 7" in shown[-1].data
+    assert "*Depends most on* lag: 100% at 7" in shown[-1].data
 
 
 def test_a_claim_that_cannot_be_tested_turns_on_nothing_and_is_on_no_edge(tmp_path):

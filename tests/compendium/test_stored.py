@@ -43,7 +43,7 @@ def test_old_and_new_claims_are_joined_whole_whichever_notebook_is_rerun(out, re
 
 def test_old_claims_are_verified_in_the_columns_that_they_have(out):
     old, new = STORED / "figures/claims.csv", out / "figures/claims.csv"
-    read(old).assign(turns_on="lag").to_csv(new, index=False)
+    read(old).assign(turns_on="lag", measure="days").to_csv(new, index=False)
     assert compare_tables(old, new) == []
     assert "the columns were" in compare_tables(new, old)[0]
     read(old).assign(turns_on="lag", verdict="misprint").to_csv(new, index=False)

@@ -1,10 +1,13 @@
 // What the report adds where scripts run. Every page is whole without it.
 
 function offerAllCode() {
-  const button = document.querySelector("#all-code");
   const folds = document.querySelectorAll("details.code");
+  if (!folds.length) return;
+  const button = document.createElement("button");
+  button.id = "all-code";
+  button.textContent = "Show all code";
+  document.querySelector("article h1").after(button);
   let open = false;
-  button.hidden = !folds.length;
   button.addEventListener("click", () => {
     open = !open;
     folds.forEach((fold) => (fold.open = open));
@@ -45,5 +48,7 @@ async function bringToLife(script) {
   script.parentElement.classList.add("live");
 }
 
-offerAllCode();
-document.querySelectorAll("script.chart").forEach(bringToLife);
+document.addEventListener("DOMContentLoaded", () => {
+  offerAllCode();
+  document.querySelectorAll("script.chart").forEach(bringToLife);
+});
