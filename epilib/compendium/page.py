@@ -15,6 +15,7 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 _TEX = re.compile(r"\$\$(.+?)\$\$|\$([^$\n]+?)\$", re.DOTALL)
+_LONG_CELL = 60  # characters; a table's cell with more gets a wider column
 
 
 def render(notebook: str, code: bool = True) -> BeautifulSoup:
@@ -33,7 +34,7 @@ def render(notebook: str, code: bool = True) -> BeautifulSoup:
     for table in body.select("table"):
         table.wrap(body.new_tag("div", attrs={"class": "scroll"}))
     for cell in body.select("td"):
-        if len(cell.get_text()) > 60:
+        if len(cell.get_text()) > _LONG_CELL:
             cell["class"] = "long"
     for text in body.find_all(string=_TEX):
         if not text.find_parent(["code", "pre", "style"]):
@@ -64,6 +65,7 @@ def _plain_source(source: str, **_: object) -> str:
 
 
 def whole_page(body: BeautifulSoup, navigation: str = "", head: str = "") -> str:
+    """A page that stands alone, with its style sheet inside it."""
     heading = body.find("h1")
     title = html.escape(heading.get_text() if heading else "Notebook")
     css = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
@@ -77,7 +79,8 @@ def whole_page(body: BeautifulSoup, navigation: str = "", head: str = "") -> str
 
 
 def _with_mathml(text: str) -> str:
-    parts, position = [], 0
+    parts = []
+    position = 0
     for match in _TEX.finditer(text):
         parts.append(html.escape(text[position : match.start()]))
         mathml = convert(match[1] or match[2], display="block" if match[1] else "inline")

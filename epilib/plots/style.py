@@ -7,14 +7,22 @@ import matplotlib as mpl
 from cycler import cycler
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from epilib._moved import old_names
 
 __getattr__ = old_names(__name__, COLOUR="epilib._retired:COLOUR")
 
-BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
-PURPLE, SKY, YELLOW, INK, GREY = "#B5619A", "#56B4E9", "#D9C400", "#222222", "#9A9A9A"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PURPLE = "#B5619A"
+SKY = "#56B4E9"
+YELLOW = "#D9C400"
+INK = "#222222"
+GREY = "#9A9A9A"
 DASHES = ["-", "--", "-.", ":"]
 
 # A method keeps its colour in every notebook.
@@ -32,6 +40,14 @@ METHOD_COLOURS = {
 DOTS: dict[str, Any] = {"ls": "", "marker": "o", "ms": 2.8, "mew": 0, "color": "#707070"}
 BARS: dict[str, Any] = {"color": "#D0D0D0", "lw": 0, "step": "mid"}  # for `fill_between`
 MARK: dict[str, Any] = {"color": GREY, "lw": 1, "ls": ":"}  # a forecast's date, or a threshold
+
+_WIDE_PANEL = 4.5  # inches
+_TICKS_IF_WIDE = 10
+_TICKS_IF_NARROW = 7
+_TICKS_OF_DAYS = 2  # the place of days among Matplotlib's formats, after years and months
+# A log axis that spans less than these factors gets ticks between the powers of ten.
+_SHORT_LOG_AXIS = 300
+_VERY_SHORT_LOG_AXIS = 8
 
 _SETTINGS: dict[Any, Any] = {
     "axes.axisbelow": True,
@@ -70,21 +86,32 @@ def label(ax: Axes, x: Any, y: float, text: str, colour: str = INK, **options: A
 
 def finish(figure: Figure) -> None:
     """Give every axis short dates, or plain numbers with thousands separators."""
-    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
-        formatter = axis.get_major_formatter()
-        if isinstance(formatter, dates.AutoDateFormatter):
-            wide = axis.axes.get_position().width * figure.get_figwidth() > 4.5
-            locator = dates.AutoDateLocator(minticks=3, maxticks=10 if wide else 7)
-            locator.intervald[dates.DAILY] = [1, 2, 7, 14]
-            locator.intervald[dates.MONTHLY] = [1, 2, 3, 6]
-            axis.set_major_locator(locator)
-            short = dates.ConciseDateFormatter(locator)
-            short.formats[2], short.offset_formats[2] = "%d %b", "%Y"
-            axis.set_major_formatter(short)
-        elif isinstance(formatter, ticker.ScalarFormatter | ticker.LogFormatter):
-            axis.set_major_formatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))
-            axis.set_minor_formatter(ticker.NullFormatter())
-            low, high = sorted(axis.get_view_interval())
-            if axis.get_scale() == "log" and high < 300 * low:
-                steps = (1, 2, 5) if high > 8 * low else range(1, 10)
-                axis.set_major_locator(ticker.LogLocator(subs=steps))
+    for ax in figure.axes:
+        width = ax.get_position().width * figure.get_figwidth()
+        for axis in ax.xaxis, ax.yaxis:
+            formatter = axis.get_major_formatter()
+            if isinstance(formatter, dates.AutoDateFormatter):
+                _short_dates(axis, width)
+            elif isinstance(formatter, ticker.ScalarFormatter | ticker.LogFormatter):
+                _plain_numbers(axis)
+
+
+def _short_dates(axis: Axis, width: float) -> None:
+    most_ticks = _TICKS_IF_WIDE if width > _WIDE_PANEL else _TICKS_IF_NARROW
+    locator = dates.AutoDateLocator(minticks=3, maxticks=most_ticks)
+    locator.intervald[dates.DAILY] = [1, 2, 7, 14]
+    locator.intervald[dates.MONTHLY] = [1, 2, 3, 6]
+    axis.set_major_locator(locator)
+    formatter = dates.ConciseDateFormatter(locator)
+    formatter.formats[_TICKS_OF_DAYS] = "%d %b"
+    formatter.offset_formats[_TICKS_OF_DAYS] = "%Y"
+    axis.set_major_formatter(formatter)
+
+
+def _plain_numbers(axis: Axis) -> None:
+    axis.set_major_formatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))
+    axis.set_minor_formatter(ticker.NullFormatter())
+    low, high = sorted(axis.get_view_interval())
+    if axis.get_scale() == "log" and high < _SHORT_LOG_AXIS * low:
+        steps = (1, 2, 5) if high > _VERY_SHORT_LOG_AXIS * low else range(1, 10)
+        axis.set_major_locator(ticker.LogLocator(subs=steps))

@@ -124,7 +124,9 @@ def test_the_menu_gives_titles_and_each_page_its_contents(site):
     page = read(site / "01_sir_belarus.html")
     assert page.select_one(".sidebar-tree a.current").text == page.h1.text.rstrip("¶")
     contents = [link.text for link in page.select(".toc-tree ul ul a")]
-    assert contents == [heading.text.rstrip("¶") for heading in page.select("article h2")]
+    assert contents == [
+        heading.text.rstrip("¶") for heading in page.select("section > :is(h2, h3)")
+    ]
 
 
 def test_the_claims_filter_by_verdict_even_without_scripts(site, browser):

@@ -10,7 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from epilib.compendium import prose, results
-from epilib.compendium.compare import compare_tables, compare_text
+from epilib.compendium.compare import SHARE, compare_tables, compare_text
 from epilib.compendium.results import Results, refuse_unknown_parameters
 
 WORDS = {"source": "Table 1", "claim": "R is 2", "rule": "within 5%", "note": "A note, too."}
@@ -39,7 +39,7 @@ def test_a_claim_is_saved_in_the_promised_columns_and_shown(tmp_path, shown):
         == "id,notebook,source,claim,printed,recomputed,rule,share,verdict,note,turns_on,measure"
     )
     assert "|".join(row.values()) == (
-        "r|01_toy|Table 1|R is 2|2|2.01235|within 5%||reproduced|A note, too.|"
+        "r|01_toy|Table 1|R is 2|2|2.01235|within 5%||reproduced|A note, too.||"
     )
     assert '<a id="r"></a>**Reproduced**' in shown[-1].data
 
@@ -76,7 +76,7 @@ def test_verify_lets_a_saved_share_move_two_points_from_the_edge_but_not_over_it
         Results("01_toy", tmp_path / side).claim("r", recomputed=2, holds=holds, **WORDS)
     assert "could tip the verdict" in shown[0].data
     assert (compare_tables(tmp_path / "old/claims.csv", tmp_path / "new/claims.csv") == []) == same
-    assert (compare_text(shown[0].data, shown[1].data) is None) == same
+    assert (compare_text(shown[0].data, shown[1].data, SHARE) is None) == same
 
 
 def test_a_table_has_eight_digits_or_the_decimals_asked_for(tmp_path):

@@ -69,7 +69,7 @@ def _relink(body: BeautifulSoup, site: Site) -> None:
 
 
 def _sections(body: BeautifulSoup, site: Site, name: str) -> list[str]:
-    """The page in Markdown. Sphinx gets the main headings, from which it makes the contents."""
+    """The page in Markdown. Sphinx gets the headings, from which it makes the contents."""
     for cell in body.select("div.text_cell"):
         for wrapper in cell.select("div.inner_cell, div.text_cell_render"):
             wrapper.unwrap()
@@ -77,6 +77,7 @@ def _sections(body: BeautifulSoup, site: Site, name: str) -> list[str]:
 
     parts: list[str] = []
     pending: list[str] = []
+    level = 0
 
     def close_section() -> None:
         html = "".join(pending).strip()
@@ -87,10 +88,11 @@ def _sections(body: BeautifulSoup, site: Site, name: str) -> list[str]:
         pending.clear()
 
     for element in body.contents:
-        if isinstance(element, Tag) and element.name in ("h1", "h2"):
+        if isinstance(element, Tag) and element.name in ("h1", "h2", "h3"):
             close_section()
             title = re.sub(r"([\\`*_\[\]<>#])", r"\\\1", element.get_text())
-            parts.append(f"{'##' if parts else '#'} {title}")
+            level = min(int(element.name[1]), level + 1)  # Sphinx lets no level be skipped
+            parts.append(f"{'#' * level} {title}")
             pending.append(str(body.new_tag("span", id=str(element.get("id", "")))))
         else:
             pending.append(element.decode() if isinstance(element, Tag) else str(element))
