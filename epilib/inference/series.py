@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from epilib._messages import Message, Remedy
 from epilib.models import Array
 
 MAX_YEARS = 200  # a longer span comes from a mistyped date
@@ -22,7 +23,7 @@ _LONDON_MIDNIGHTS = [0, 23 * _MINUTES_IN_HOUR]  # in UTC, in winter and in summe
 _MOST_FALLING_ROWS = 0.1
 _MOST_LOST_TO_FALLS = 0.5  # as a share of the largest value
 _NAME_OF_NEW_CASES = re.compile(r"(?<![a-z])(new[ _-]?(cases?|deaths?)|daily|weekly|incidence)")
-_USE_NEW_CASES = "If the series holds new cases, pass cumulative=False."
+_USE_NEW_CASES = Remedy("pass cumulative=False", "pass --no-cumulative")
 
 NOT_WHOLE = (
     "Some counts are not whole numbers. The method assumes counts of cases, and gives wrong "
@@ -167,19 +168,22 @@ def _signs_of_new_cases(values: Array, name: object) -> list[str]:
     falls_often = len(falls) >= _MOST_FALLING_ROWS * len(changes)
     falls_far = len(falls) > 1 and falls.sum() >= _MOST_LOST_TO_FALLS * values.max()
     if falls_often or falls_far:
-        return [
-            f"The series falls in {len(falls)} of its {len(values)} rows, so it looks like new "
-            f"cases, yet it is taken as running totals. {_USE_NEW_CASES}"
-        ]
+        return [_like_new_cases(f"falls in {len(falls)} of its {len(values)} rows")]
     # A column of new cases keeps its name when it is summed, but then starts no higher than
     # its next few steps.
     starts_high = values[0] > changes[:2].sum()
     if starts_high and _NAME_OF_NEW_CASES.search(str(name).lower()):
-        return [
-            f"The series is named {name!r}, so it looks like new cases, yet it is taken as "
-            f"running totals. {_USE_NEW_CASES}"
-        ]
+        return [_like_new_cases(f"is named {name!r}")]
     return []
+
+
+def _like_new_cases(sign: str) -> Message:
+    return Message(
+        "The series {sign}, so it looks like new cases, yet it is taken as running totals. "
+        "If the series holds new cases, {remedy}.",
+        sign=sign,
+        remedy=_USE_NEW_CASES,
+    )
 
 
 def _summed(dates: np.ndarray, new: Array, doubts: list[str]) -> CheckedSeries:

@@ -9,61 +9,128 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from epilib._messages import Message
+from epilib.cases.words import meaning
 from epilib.forecasting import forecast
-from epilib.forecasting.repair import Reports, repair
+from epilib.forecasting.learned.default import MAX_WEEKS
+from epilib.forecasting.repair import WEEKLY_ROWS, History, Reports, repair
 from epilib.forecasting.reproduction import reproduction_number
 from epilib.forecasting.scores import LEVELS
+from epilib.inference.series import NOT_WHOLE
 from epilib.models import Array
-from epilib.outbreak import series
+from epilib.outbreak import series, weeks
+from epilib.outbreak.tables import WEEK, four_weeks_after
+from epilib.outbreak.tables import WEEKS as WEEKS
 
-WEEKS, WEEKS_SHOWN = 4, 12
-LATEST = 28  # days by which reports may end early: the models reach 8 weeks ahead
+WEEKS_SHOWN = 12  # of the past, in a region's chart
+LATEST = 7 * (MAX_WEEKS - WEEKS)  # days by which reports may end early, and still reach 4 weeks on
 CLEAR = 2  # a change of this many times the noise is marked as a rise or a fall
+
+_USUAL_WEEKS = 4  # before the last, whose mean is the usual week
+_SURGE = 1.5  # times the repaired count
+# Beside a Poisson count's noise, a week varies by a share of its level, and by a few cases.
+_NOISE_AS_A_SHARE = 0.05
+_NOISE_IN_CASES = 3
+_FEWEST_REGIONS_FOR_PROGRESS = 250
+# The roles, among the reader's words, of a header and of a name that is not a place's.
+_HEADERS_OF_OTHER_THINGS = ("disease", "indicator", "group")
+_NAMES_OF_OTHER_THINGS = ("illness", "other", "class", "group")
 
 
 @dataclass(frozen=True, eq=False)
 class Region:
+    """One region's forecast, and its recent weeks.
+
+    Attributes
+    ----------
+    name
+        As in the file.
+    table
+        The four weeks after the common date, laid out as `epilib.forecast` does.
+    ended
+        The date of the region's last row.
+    reported
+        The weeks up to the common date as they were reported, and NaN where there is no report.
+    last_week, usual
+        The region's last week, and the mean of the four weeks before it, both after repairs.
+    notes
+        What was repaired or assumed.
+    R
+        The latest reproduction number with its interval, if there is one.
+    spread
+        Which of the weeks in `reported` are only a share of a longer report.
+    from_its_end
+        The forecast from the region's own last row, as far ahead as it was made.
+    pooled
+        Whether the other regions informed the forecast.
+    """
+
     name: str
-    table: pd.DataFrame  # as `forecast` gives it, but counted from the common date
+    table: pd.DataFrame
     ended: pd.Timestamp
-    reported: Array  # the weeks up to the common date; NaN where there is no report
-    last_week: float  # this and `usual`, the mean of the four weeks before it, are after repairs
+    reported: Array
+    last_week: float
     usual: float
     notes: list[str]
     R: pd.Series | None
+    spread: tuple[bool, ...] = (False,) * WEEKS_SHOWN
+    from_its_end: pd.DataFrame | None = None
+    pooled: bool = False
 
     @property
     def quantiles(self) -> Array:
+        """One row for each of the four weeks, and one column for each quantile."""
         return self.table["value"].to_numpy().reshape(WEEKS, len(LEVELS))
 
     @property
     def surged(self) -> bool:
         """Whether repairs took away much of the last week, which may have been a real outbreak."""
-        return self.reported[-1] > 1.5 * self.last_week + series.FEW
+        return self.reported[-1] > _SURGE * self.last_week + series.FEW
 
     @property
     def change(self) -> float:
         """The mean of last week and next week's median, less the usual week."""
-        return (self.last_week + self.quantiles[0, len(LEVELS) // 2]) / 2 - self.usual
+        next_median = self.quantiles[0, len(LEVELS) // 2]
+        return (self.last_week + next_median) / 2 - self.usual
 
     @property
     def worry(self) -> float:
-        """The change in units of noise, which is a Poisson count's, 5% of the level, and 3 cases.
+        """The change in units of the noise that counts of this size have.
 
         So neither 1 case turning into 3 nor a giant's drift outranks 100 cases turning into 150.
         """
-        return self.change / np.sqrt(self.usual + (0.05 * self.usual) ** 2 + 3**2)
+        variance = self.usual + (_NOISE_AS_A_SHARE * self.usual) ** 2 + _NOISE_IN_CASES**2
+        return self.change / np.sqrt(variance)
 
 
 class Survey(NamedTuple):
+    """The forecast date, the regions with the most worrying first, and why the others failed."""
+
     today: pd.Timestamp
     regions: list[Region]
-    failed: dict[str, str]  # the reason, by region
+    failed: dict[str, str]
 
 
-def up_to(date: str | None, everywhere: Mapping[str, pd.Series]) -> dict[str, pd.Series]:
-    """Each region's rows up to the date. Sparse regions gain their zeros, and a note of it."""
-    day = series.forecast_date(date, *series.file_dates(next(iter(everywhere.values()))))
+def up_to(
+    date: str | None, everywhere: Mapping[str, pd.Series], *, where: series.Where = None
+) -> dict[str, pd.Series]:
+    """Cut every region at the forecast date. Sparse regions gain their zeros, and a note of it.
+
+    Parameters
+    ----------
+    date
+        As the user typed it, or None for the file's last date.
+    everywhere
+        The file's regions, as `epilib.read_regions` gives them.
+    where
+        The rows that the user chose.
+
+    Returns
+    -------
+    dict
+        Each region's running totals up to the date. Some may be empty.
+    """
+    day = series.date_in_file(date, next(iter(everywhere.values())), where)
     known = {name: cases[:day] for name, cases in everywhere.items()}
     no_zeros = not any(map(series.has_zeros, known.values()))
     file_is_sparse = no_zeros and any(map(series.is_sparse, known.values()))
@@ -76,13 +143,45 @@ def up_to(date: str | None, everywhere: Mapping[str, pd.Series]) -> dict[str, pd
 
 
 def common_date(known: Mapping[str, pd.Series]) -> tuple[pd.Timestamp, list[str]]:
-    """The last row that any region has, and a note if most have not got that far."""
+    """Return the last date that any region has, and a note if most have not got that far."""
     ends = sorted(cases.index[-1] for cases in known.values() if len(cases))
     if not ends:
         raise ValueError("no region that could be read has a row by then: choose a later --date")
-    today, usual = ends[-1], ends[len(ends) // 2]
+    today = ends[-1]
+    usual = ends[len(ends) // 2]
+    if usual == today:
+        return today, []
     note = f"Most regions have no row after {usual:%F}: to start there, pass --date {usual:%F}."
-    return today, [note] if usual < today else []
+    return today, [note]
+
+
+def are_places(known: Mapping[str, pd.Series]) -> bool:
+    """Say whether a file's regions are places with one disease, and so may inform each other.
+
+    The header of their column decides, where it is a known word such as "state", "pathogen" or
+    "age". Otherwise they are places unless one is named as a disease or a measure is.
+
+    Parameters
+    ----------
+    known
+        The regions, with the reader's `attrs`.
+
+    Returns
+    -------
+    bool
+    """
+    if len({cases.attrs.get("targets", ()) for cases in known.values()}) > 1:
+        return False
+    columns = {each for cases in known.values() for each in cases.attrs.get("region_columns", ())}
+    headers = [meaning(column) for column in columns]
+    names = [meaning(name) for name in known]
+    if headers and all(header.is_place for header in headers):
+        return 2 * sum(name.has("illness") for name in names) <= len(names)
+    if any(header.has(*_HEADERS_OF_OTHER_THINGS) for header in headers):
+        return False
+    # A role that every name has, as in "Deaths_Guinea" and "Deaths_Liberia", tells none apart.
+    shared = frozenset.intersection(*(name.roles for name in names)) - {"illness", "other"}
+    return not any((name.roles - shared) & set(_NAMES_OF_OTHER_THINGS) for name in names)
 
 
 def survey(
@@ -90,57 +189,123 @@ def survey(
     today: pd.Timestamp,
     generation: series.Generation,
     complete: bool,
+    *,
+    pool: bool = False,
+    further: bool = False,
 ) -> Survey:
-    """Forecast every region from that date. One that fails stops no other."""
-    regions, failed = [], {}
-    quick = len(known) < 250
-    for name, cases in tqdm(known.items(), "Regions", unit="", mininterval=1, disable=quick):
+    """Forecast every region from one date. One that fails stops no other.
+
+    Parameters
+    ----------
+    known
+        Each region's running totals up to the date.
+    today
+        The date.
+    generation
+        The generation interval, to add R, or None.
+    complete
+        Whether a sudden fall in the last reports is real.
+    pool
+        Whether the regions inform each other's forecasts.
+    further
+        Whether to forecast as far as the model reaches, for a hub's later round.
+
+    Returns
+    -------
+    Survey
+    """
+    histories = {}
+    failed = {}
+    for name, cases in known.items():
         try:
-            regions.append(_region(name, cases, today, generation, complete))
+            histories[name] = _history(cases, today, complete)
         except ValueError as error:
-            recent = cases[today - pd.Timedelta(weeks=1) :]  # a new outbreak is short, and matters
-            total = f". Its total so far is {recent.iloc[-1]:,.0f}" if len(recent) else ""
-            failed[name] = f"{error}{total}"
+            failed[name] = _reason(series.text_of(error), cases, today)
+
+    regions = []
+    if ready := {name: known[name] for name in histories}:
+        further = further or any(cases.index[-1] < today for cases in ready.values())
+        with series.noting():  # the table carries the same notes, by region
+            table = forecast(ready, weeks=MAX_WEEKS if further else WEEKS, complete=complete)
+        notes_of = {name: history.notes for name, history in histories.items()}
+        about: dict = {"failed": {}, "pooled": [], "notes": notes_of}
+        table.attrs = {}  # pandas would copy them for each region
+        for name, reason in about["failed"].items():
+            failed[name] = _reason(reason, known[name], today)
+        pooled = set(about["pooled"])
+        tables = table.groupby("location", sort=False)
+        quiet = len(ready) < _FEWEST_REGIONS_FOR_PROGRESS
+        for name, own in tqdm(tables, "Regions", unit="", mininterval=1, disable=quiet):
+            notes = [note for note in about["notes"].get(name, []) if _is_a_flaw(note)]
+            region = _region(
+                known[name],
+                histories[name],
+                own.reset_index(drop=True),
+                today=today,
+                notes=notes,
+                generation=generation,
+                pooled=name in pooled,
+            )
+            regions.append(region)
     if not regions:
         name, reason = next(iter(failed.items()))
-        raise ValueError(f"no region can be forecast. For {name!r}, {reason}")
+        template = "no region can be forecast. For {name!r}, {reason}"
+        raise ValueError(Message(template, name=name, reason=reason))
     return Survey(today, sorted(regions, key=lambda region: -region.worry), failed)
 
 
-def _region(
-    name: str,
-    cases: pd.Series,
-    today: pd.Timestamp,
-    generation: series.Generation,
-    complete: bool,
-) -> Region:
+def _history(cases: pd.Series, today: pd.Timestamp, complete: bool) -> History:
     if cases.empty:
         raise ValueError(f"its reports begin after {today:%F}")
     ended = cases.index[-1]
     late = (today - ended).days
     if late > LATEST:
         raise ValueError(f"its reports ended on {ended:%F}, {late} days before the forecast date")
-    with series.noting() as notes:
-        notes += cases.attrs["notes"]
-        table = forecast(cases, weeks=2 * WEEKS if late else WEEKS, complete=complete)
-    notes = [note for note in notes if not note.startswith("The rows are weekly")]  # no flaw
-    table = _moved_on(table, late) if late else table
-    history = repair(Reports.of(cases), complete)
-    reports, R = history.reports, None
-    ends = reports.days[-1] + late + 7 * np.arange(-WEEKS_SHOWN, 1)
-    reported = np.diff(np.interp(ends, reports.days, reports.totals, np.nan, np.nan))
+    return repair(Reports.of(cases), complete)
+
+
+def _reason(cause: str, cases: pd.Series, today: pd.Timestamp) -> str:
+    """A new outbreak is too short to forecast, and matters: give its total."""
+    recent = cases[today - WEEK :]
+    if recent.empty:
+        return cause
+    return Message("{cause}. Its total so far is {total:,.0f}", cause=cause, total=recent.iloc[-1])
+
+
+def _is_a_flaw(note: str) -> bool:
+    """Weekly rows are usual, and the reader has warned of counts that are not whole."""
+    return note not in (WEEKLY_ROWS, NOT_WHOLE)
+
+
+def _region(
+    cases: pd.Series,
+    history: History,
+    table: pd.DataFrame,
+    *,
+    today: pd.Timestamp,
+    notes: list[str],
+    generation: series.Generation,
+    pooled: bool,
+) -> Region:
+    ended = cases.index[-1]
+    reports = history.reports
+    ends = (today - reports.origin).days + 7 * np.arange(1 - WEEKS_SHOWN, 1)
+    usual_days = history.daily[-7 * (_USUAL_WEEKS + 1) : -7]
+    R = None
     if generation:
+        last_week_began = ended - pd.Timedelta(days=6)
         with suppress(ValueError), series.noting():  # too short, or without cases
-            R = reproduction_number(cases, *generation, since=ended - pd.Timedelta(days=6)).iloc[-1]
-    last_week, usual = history.daily[-7:].sum(), 7 * history.daily[-35:-7].mean()
-    return Region(name, table.assign(location=name), ended, reported, last_week, usual, notes, R)
-
-
-def _moved_on(table: pd.DataFrame, days: int) -> pd.DataFrame:
-    """The four weeks that begin `days` after the table's date, read off between its horizons."""
-    by_level = table["value"].to_numpy().reshape(-1, len(LEVELS)).T
-    wanted = np.arange(WEEKS) + days / 7
-    values = np.array([np.interp(wanted, np.arange(len(level)), level) for level in by_level])
-    moved = table[table.horizon <= WEEKS].assign(value=values.T.ravel())
-    moved[["reference_date", "target_end_date"]] += pd.Timedelta(days=days)
-    return moved
+            R = reproduction_number(cases, *generation, since=last_week_began).iloc[-1]
+    return Region(
+        name=table["location"].iloc[0],
+        table=four_weeks_after(table, today),
+        ended=ended,
+        reported=weeks.reported_weeks(reports, ends),
+        last_week=history.daily[-7:].sum(),
+        usual=7 * usual_days.mean(),
+        notes=[*cases.attrs["notes"], *notes],
+        R=R,
+        spread=tuple(weeks.are_spread(reports, ends)),
+        from_its_end=table,
+        pooled=pooled,
+    )

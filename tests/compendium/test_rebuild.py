@@ -199,3 +199,37 @@ def test_seeding_a_folder_copies_the_notebooks_and_keeps_one_that_was_changed(qu
     assert (out / "00_overview.ipynb").read_text() == quick_toy.read("notebooks/00_overview.ipynb")
     assert "rate = 0.7" in (out / "01_decay.ipynb").read_text()
     assert len(log) == 1 and "as they are: 01_decay.ipynb. Delete" in log[0]
+
+
+@pytest.mark.parametrize(
+    ("file", "text"),
+    [
+        ("figures/01_decay/decay.csv", "mine"),
+        ("figures/01_decay/manifest.json", '{"mine.txt": {"file": "a"}}'),
+        ("figures/manifest.json", '{"mine.txt": {"title": "a"}}'),
+        ("figures/manifest.json", '{"mine": {"file": "a"}}'),
+        ("figures/claims.csv", "policy,amount\n"),
+    ],
+)
+def test_a_file_in_the_way_of_the_figures_is_moved_aside(quick_toy, file, text):
+    shutil.rmtree(quick_toy.figures)
+    theirs = {file: text, "figures/01_decay/mine.txt": "also mine"}
+    for name, content in theirs.items():
+        quick_toy.write(name, content)
+    quick_toy.run()
+    quick_toy.run()
+    stem, ending = file.split(".")
+    assert quick_toy.read(f"{stem}.set-aside-1.{ending}") == text != quick_toy.read(file)
+    assert quick_toy.read("figures/01_decay/mine.txt") == "also mine"
+    assert sum("moved aside" in line for line in quick_toy.log) == 1
+
+
+def test_a_failed_copy_that_was_edited_is_never_lost(quick_toy):
+    quick_toy.notebook("02_bad", "1 / 0")
+    for _ in range(2):
+        with pytest.raises(rebuild.NotebooksFailedError):
+            quick_toy.run()
+        quick_toy.edit("failed/02_bad.ipynb", "1 / 0", "my_attempt()")
+    quick_toy.notebook("02_bad", "1 / 1")
+    quick_toy.run()
+    assert store.files_in(quick_toy.root / "failed") == ["02_bad.ipynb", "02_bad.set-aside-1.ipynb"]

@@ -106,8 +106,8 @@ def test_another_programs_manifest_is_neither_obeyed_nor_replaced(file, no_kerne
     theirs = file.with_name("manifest.json")
     theirs.write_text('{"notes.txt": "1a2b"}')
     file.with_name("notes.txt").touch()
-    assert cli.main(["forecast", str(file), "--region", "Other", "--out", str(file.parent)]) == 1
-    assert "not ours" in capsys.readouterr().err
+    assert cli.main(["forecast", str(file), "--region", "Other", "--out", str(file.parent)]) == 0
+    assert "is left as it is" in capsys.readouterr().out
     assert "1a2b" in theirs.read_text() and file.with_name("notes.txt").exists()
 
 
