@@ -1,6 +1,7 @@
 """In notebooks 03 and 04, a parameter moves the recomputed numbers and never a verdict."""
 
 import json
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -21,10 +22,16 @@ def reproduction(notebook):
 @pytest.mark.parametrize(
     ("notebook", "parameters", "must_move"),
     [
-        # At this setting alone, Ireland's R² and Italy's forecast would both fail their rules.
+        # At this setting, Italy's forecast would fail its rule.
         (
             "03_delay_model",
-            {"lag": 7, "window": "whole wave", "incubation": 2},
+            {
+                "lag": 9,
+                "window": "whole wave",
+                "abstract_window": 14,
+                "incubation": 2,
+                "country": "Samoa",
+            },
             ["delay-rates", "delay-linear", "delay-forecast-italy", "delay-august"],
         ),
         (
@@ -46,3 +53,12 @@ def test_parameters_move_the_numbers_and_no_verdict(notebook, parameters, must_m
     judged = ["rule", "share", "verdict", "turns_on"]
     pd.testing.assert_frame_equal(rerun[judged], committed[judged])
     assert ((rerun.recomputed - committed.recomputed)[must_move].abs() > 1e-3).all()
+
+
+@pytest.mark.parametrize("notebook", ["03_delay_model", "04_baroyan_rvachev"])
+def test_the_verdicts_in_brief_are_the_computed_ones(notebook):
+    document = json.loads((ROOT / "notebooks" / f"{notebook}.ipynb").read_text("utf-8"))
+    text = "\n".join("".join(cell["source"]) for cell in document["cells"])
+    stated = dict(re.findall(r"^\| \[.*\]\(#([\w-]+)\) \| ([a-z ]+) \|$", text, re.MULTILINE))
+    computed = pd.read_csv(ROOT / "figures" / notebook / "claims.csv", index_col="id")
+    assert stated == computed.verdict.to_dict()
