@@ -141,7 +141,7 @@ def _run_compendium(arguments: argparse.Namespace) -> None:
     else:
         from epilib.compendium import article
 
-        _log(f"Wrote {article.build(root, HOME / 'docs' / 'article')}")
+        _log(f"Wrote {article.build(root, HOME / 'docs' / 'article', _log)}")
 
 
 def _inspect(arguments: argparse.Namespace) -> None:

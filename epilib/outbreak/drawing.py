@@ -3,6 +3,7 @@
 import textwrap
 import unicodedata
 from collections.abc import Mapping
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -101,7 +102,7 @@ def fan(weekly: pd.DataFrame, bands: pd.DataFrame, today: pd.Timestamp) -> Figur
 
 
 def _draw_bands(ax: Axes, bands: pd.DataFrame) -> None:
-    look = {"color": style.SKY, "lw": 0, "zorder": 1.9}
+    look: dict[str, Any] = {"color": style.SKY, "lw": 0, "zorder": 1.9}
     for low, high, label, alpha in [("2.5%", "97.5%", "95%", 0.2), ("25%", "75%", "50%", 0.45)]:
         ax.fill_between(
             bands.index, bands[low], bands[high], alpha=alpha, label=f"{label} band", **look
@@ -117,7 +118,7 @@ def _draw_weeks(ax: Axes, weekly: pd.DataFrame, today: pd.Timestamp) -> None:
     hollow = {"ls": "", "marker": "o", "ms": 4.5, "mfc": "white", "mec": style.INK}
     dash = {"ls": "", "marker": "_", "ms": 10, "mew": 1.5, "color": style.GREY}
     cross = {"ls": "", "marker": "x", "ms": 5, "color": style.RED}
-    kinds = [
+    kinds: list[tuple[str, pd.Series, dict[str, Any]]] = [
         ("reported", counts["reported"].loc[:today], _DOTS),
         ("reported later", counts["reported"].loc[today + WEEK :], hollow),
         ("share of a longer report", counts["spread"], dash),
@@ -147,7 +148,7 @@ def reproduction_number(R: pd.DataFrame, spacing: float) -> Figure:
     longest_gap = 2 * max(WEEK, pd.Timedelta(days=spacing))
     after_gaps = R.index[R.index.diff() > longest_gap]
     drawn = R.reindex(R.index.union(after_gaps - WEEK))  # an empty row breaks the line
-    band = {"color": style.SKY, "alpha": 0.35, "lw": 0}
+    band: dict[str, Any] = {"color": style.SKY, "alpha": 0.35, "lw": 0}
     ax.fill_between(drawn.index, drawn.low, drawn.high, **band, label="95% interval")
     marker = "." if len(R) < _FEWEST_POINTS_WITHOUT_MARKERS else ""
     ax.plot(drawn["mean"], color=style.INK, marker=marker, label="estimate")
@@ -256,7 +257,7 @@ def whole_series(daily: pd.DataFrame, history: History) -> Figure:
     edges = reports.origin + pd.to_timedelta(reports.days, unit="D")
     heights = days_in_unit * np.diff(reports.totals) / np.diff(reports.days)
     # Each bar is one report, and is as wide as the days that it covers.
-    bars = style.BARS | {"step": "pre"}
+    bars: dict[str, Any] = style.BARS | {"step": "pre"}
     label = "reported" if history.spacing <= 7 else "reported, as a weekly average"
     ax.fill_between(edges, np.append(heights[0], heights), **bars, label=label)
     mean = days_in_unit * daily["7-day mean, repaired"]

@@ -89,7 +89,9 @@ def in_brief(survey: Survey, names: Mapping[str, str]) -> list[str]:
         "Repaired": [each.name for each in regions if set(each.notes) - set(shared)],
         "Check for a real surge": [each.name for each in regions if each.surged],
     }
-    lines += [f"{what}: {listed(group)}." for what, group in groups.items() if group]
+    for what, group in groups.items():
+        if group:
+            lines.append(f"{what}: {listed(names.get(name, name) for name in group)}.")
     if pooling := _pooling(survey):
         lines.append(f"{pooling} For each alone, pass --no-pool.")
     return lines

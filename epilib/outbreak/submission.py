@@ -24,6 +24,7 @@ SATURDAY = 5  # as pandas counts the days of the week
 _LONGEST_NAME = 21
 _LONGEST_NAME_FOR_FLUSIGHT = 16
 _PLACE_CODE = re.compile(r"US|0[1-9]|[1-6][0-9]|7[0-2]")
+_MOST_STATES_NAMED = 12  # a file that lacks more is not meant to have them
 _RECENT_ROWS = 6  # that show how far apart a series' rows are
 _FEWEST_ROWS_FOR_A_CALENDAR = 3
 
@@ -205,9 +206,8 @@ def notes_on_missing_places(submitted: list[str], reasons: Mapping[str, str]) ->
             notes.append(f"Left out of the submission: {place}. {sentence(reason)}")
     in_the_file = set(map(code, [*submitted, *reasons]))
     if absent := [name for place, name in names.items() if place not in in_the_file]:
-        notes.append(
-            f"Left out of the submission, as the file has no rows for them: {listed(absent)}."
-        )
+        states = listed(absent, _MOST_STATES_NAMED)
+        notes.append(f"Left out of the submission, as the file has no rows for them: {states}.")
     return notes
 
 
