@@ -109,9 +109,11 @@ def _differences(old_root: Path, new_root: Path, file: str) -> list[str]:
         return compare.compare_notebooks(old, new)
     if old.suffix in _IMAGES:
         return []
-    if old.name == store.MANIFEST:  # its entries, without the mark that a release's lacks
-        entries = (store.read_manifest(path.parent) for path in (old, new))
-        before, after = (json.dumps(entry, indent=1, ensure_ascii=False) for entry in entries)
-        return list(filter(None, [compare.compare_text(before, after)]))
-    texts = (path.read_text(encoding="utf-8", errors="replace") for path in (old, new))
-    return list(filter(None, [compare.compare_text(*texts)]))
+    difference = compare.compare_text(_text(old), _text(new))
+    return [difference] if difference else []
+
+
+def _text(path: Path) -> str:
+    if path.name == store.MANIFEST:  # its entries, without the maker's mark that a release's lacks
+        return json.dumps(store.read_manifest(path.parent), indent=1, ensure_ascii=False)
+    return path.read_text(encoding="utf-8", errors="replace")
