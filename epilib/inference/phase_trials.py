@@ -184,10 +184,10 @@ class Trial:
     def errors(self, make_forecast: Callable[[], WaveForecast]) -> dict[str, float]:
         """Make a forecast, and give its absolute errors. If its fit fails, all are infinite.
 
-        They are in % of what came, except that of the peak's `date`, which is in days. `added by
+        They are in % of what came, except that of the `peak date`, which is in days. `added by
         the peak` and `added by the end` are errors of the cases added, in %.
         """
-        failed = dict.fromkeys([*_COMPARED, *_ADDED, "date"], math.inf)
+        failed = dict.fromkeys([*_COMPARED, *_ADDED, "peak date"], math.inf)
         try:
             forecast = make_forecast()
         except FitError:
@@ -200,7 +200,7 @@ class Trial:
         for name, total in _ADDED.items():
             miss = error_of_cases_added(said[total], self.came[total], self.known[-1])
             errors[name] = float(100 * abs(miss))
-        errors["date"] = abs(said["days late"])
+        errors["peak date"] = abs(said["days late"])
         return errors
 
 

@@ -27,7 +27,7 @@ WAVE = first_wave(pd.Series(TOTALS, DATES))
 def test_the_true_curve_has_no_error_on_any_day(days):
     trial = Trial(WAVE, WAVE.peak + days * DAY)
     errors = trial.errors(lambda: curve_forecast(CURVE, len(trial.known)))
-    assert errors["date"] == 0
+    assert errors["peak date"] == 0
     assert errors["final size"] == pytest.approx(0, abs=1e-9)
     assert errors["height"] < 1.1  # a 7-day mean is a little lower than the top day
     assert errors["length"] == 0
