@@ -173,6 +173,33 @@ def positive_totals(totals: ArrayLike, n: int) -> Array:
     return X
 
 
+def newest_share(totals: ArrayLike, m: int) -> Array:
+    """The paper's W(t) = (X(t) − X(t − 1)) / (X(t) − X(t − m)): today's share of recent cases.
+
+    Parameters
+    ----------
+    totals : array_like
+        Running totals, one for each day.
+    m : int
+        The days that count as recent. The paper takes the incubation period.
+
+    Returns
+    -------
+    ndarray
+        W for every day but the first m. It is 1/m while the daily cases are steady.
+
+    Examples
+    --------
+    >>> newest_share([0, 10, 20, 30, 60], m=2).tolist()
+    [0.5, 0.5, 0.75]
+    """
+    whole(1, m=m)
+    X = np.asarray(totals, dtype=float)
+    today = X[m:] - X[m - 1 : -1]
+    recent = X[m:] - X[:-m]
+    return today / recent
+
+
 class _Regression(NamedTuple):
     intercept: float
     slopes: Array
