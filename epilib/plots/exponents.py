@@ -17,6 +17,7 @@ _ONE_PANEL = (6.4, 3.9)  # inches
 _TWO_PANELS = (6.4, 6.2)
 _CURVE = style.METHOD_COLOURS["exponents"]
 _HEADROOM = 1.4  # the top of an axis over the highest report, which leaves room for the key
+_SIZE_RANGE = 4  # final sizes further than this factor from the printed one are drawn at the edge
 _COLOURS = (_CURVE, style.BLUE, style.RED)
 _MARKERS = ("o", "s", "^")
 
@@ -74,7 +75,7 @@ def newest_shares(table: pd.DataFrame, m: int) -> Figure:
     for name, look in zip(lines, looks[-len(lines) :], strict=True):
         ax.plot(table[name], **look, label=name)
     ax.axhline(1 / m, **style.MARK, label="1/m: steady daily cases")
-    ax.set(ylabel=f"W, today's share of the last {m} days' cases")
+    ax.set(ylabel=f"W, a day's share of {m} days' cases")
     figure.legend(loc="outside lower center", ncols=2)
     return figure
 
@@ -124,8 +125,7 @@ def final_sizes_by_first_day(sizes: pd.Series, printed: float, within: float) ->
     figure, (top, bottom) = plt.subplots(2, figsize=_TWO_PANELS, sharex=True)
     near = f"within {within:.0%} of the printed M"
     low, high = printed * np.array([1 - within, 1 + within])
-    top.axhline(printed, color=style.ORANGE, lw=0.8)
-    top.axhspan(low, high, color=style.ORANGE, alpha=0.7, lw=0, label=near)
+    top.axhspan(low, high, color=style.GREY, alpha=0.4, lw=0, label=near)
 
     smoothers = sizes.index.get_level_values("smoother").astype(str)
     kinds = smoothers.where(~smoothers.str.endswith("mean"), "moving means")
@@ -133,11 +133,12 @@ def final_sizes_by_first_day(sizes: pd.Series, printed: float, within: float) ->
     groups = sizes.groupby(kinds, sort=False)
     for (kind, part), colour, marker, nudge in zip(groups, _COLOURS, _MARKERS, nudges, strict=True):
         first_days = part.index.get_level_values("first_day")
-        top.plot(first_days + nudge, part, marker, ms=3, mew=0, color=colour)
+        in_view = part.clip(printed / _SIZE_RANGE, printed * _SIZE_RANGE)
+        top.plot(first_days + nudge, in_view, marker, ms=3.5, mew=0, color=colour)
         valid = 100 * part.notna().groupby(first_days).mean()
         bottom.plot(valid, color=colour, marker=marker, ms=5, lw=1.2, label=kind)
 
-    top.set(title="The final size: one mark for each valid fit", yscale="log")
+    top.set(title="M of each valid fit (those off the scale are at its edge)", yscale="log")
     top.set(ylabel="final size M, cases")
     bottom.set(title="How many of the fits are valid", ylim=(-4, 104))
     bottom.set(xlabel="first day of the fit", ylabel="valid fits, %")
@@ -246,7 +247,7 @@ def three_curves(
         band = fits.xs((country, "exponents"))
         label = "95% band of two exponents"
         ax.fill_between(band.index, band.low, band.high, color=_CURVE, alpha=0.3, lw=0, label=label)
-        ax.set(title=country, ylim=(0, 1.1 * reported.max()))
+        ax.set(title=country, ylim=(0, 1.2 * reported.max()))
     figure.supylabel("new cases a day", fontsize=10)
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
