@@ -6,7 +6,7 @@ Panels are stacked, so that they stay legible on a phone.
 
 from collections.abc import Mapping
 from itertools import cycle
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -19,7 +19,7 @@ from epilib.plots import style
 _WIDTH = 6.4  # inches
 _HEIGHT_OF_PANELS = {1: 4.2, 2: 6.0}  # inches, by their number
 _LINE_COLOURS = [style.RED, style.BLUE, style.GREEN, style.INK]
-_DOTS = style.DOTS | {"ms": 3.6, "color": "#555555", "zorder": 3}
+_DOTS: dict[str, Any] = style.DOTS | {"ms": 3.6, "color": "#555555", "zorder": 3}
 _BAND_OPACITY = 0.18
 
 # Each compartment's meaning, and its colour as the SEIHDR paper's captions name it.
@@ -242,13 +242,15 @@ def reproduction_numbers(table: pd.DataFrame, *, xlabel: str = "", log: bool = F
     figure, panels = _panels(table)
     for ax, rows in panels:
         if "lW" in rows:
-            dots = style.DOTS | {"color": style.METHOD_COLOURS["delay"], "alpha": 0.6}
-            ax.plot(rows["lW"], **dots, label="R day by day, from the delay model")
+            dots: dict[str, Any] = style.DOTS | {"color": style.METHOD_COLOURS["delay"]}
+            ax.plot(rows["lW"], **dots, alpha=0.6, label="R day by day, from the delay model")
         ax.plot(rows["mean"], color=style.INK, label="R over 7 days")
-        band = {"color": style.RED, "alpha": 0.3, "lw": 0}
+        band: dict[str, Any] = {"color": style.RED, "alpha": 0.3, "lw": 0}
         ax.fill_between(rows.index, rows.low, rows.high, **band, label="95% band")
         ax.axhline(1, color=style.INK, lw=1, ls=":", label="R = 1: cases stay level")
         ax.set(ylabel="reproduction number R", yscale="log" if log else "linear")
+        if not log:
+            ax.set_ylim(bottom=0)
         _draw_cases_behind(ax, rows.cases)
     panels[-1][0].set_xlabel(xlabel)
     _add_key(figure)
@@ -283,7 +285,7 @@ def sum_of_waves(waves: pd.DataFrame, reports: Mapping[str, pd.Series]) -> Figur
         ax.plot(rows.sum(axis=1), color=style.INK, lw=1.2, label="the sum of the waves")
         colours = cycle([style.METHOD_COLOURS["exponents"], style.ORANGE, style.BLUE])
         for number, wave in rows.dropna(axis="columns").items():
-            shade = {"color": next(colours), "alpha": 0.3, "lw": 0}
+            shade: dict[str, Any] = {"color": next(colours), "alpha": 0.3, "lw": 0}
             ax.fill_between(wave.index, wave, **shade, label="a numbered wave")
             style.label(ax, wave.idxmax(), 0, str(number), xytext=(0, 7), ha="center")
         ax.set(ylabel="new cases per week", ylim=(0, None))
@@ -381,11 +383,11 @@ def seihdr_flows() -> tuple[Figure, pd.DataFrame]:
     return figure, pd.DataFrame(rows, columns=["from", "to", "rate"])
 
 
-def _stacked(count: int, **options: object) -> tuple[Figure, list[Axes]]:
+def _stacked(count: int, **options: Any) -> tuple[Figure, list[Axes]]:
     if count not in _HEIGHT_OF_PANELS:
         raise ValueError(f"a figure has one or two panels, not {count}: draw several figures")
     figure = plt.figure(figsize=(_WIDTH, _HEIGHT_OF_PANELS[count]))
-    figure.subplots(count, **options)  # type: ignore[call-overload]
+    figure.subplots(count, **options)
     return figure, list(figure.axes)
 
 
@@ -409,8 +411,10 @@ def _draw_columns(ax: Axes, table: pd.DataFrame) -> None:
         if name.startswith("reported"):
             ax.plot(values, **_DOTS, label=name)
         elif name == "low":
-            band = {"color": colour, "alpha": _BAND_OPACITY, "lw": 0}
-            ax.fill_between(table.index, table.low, table.high, **band, label="its 95% band")
+            band: dict[str, Any] = {"color": colour, "alpha": _BAND_OPACITY, "lw": 0}
+            ax.fill_between(
+                table.index, table.low, table.high, **band, label="95% band of the model"
+            )
         elif name != "high":
             colour, dashes = next(looks)
             ax.plot(values, color=colour, ls=dashes, label=name)
@@ -428,7 +432,7 @@ def _draw_cases_behind(ax: Axes, cases: pd.Series) -> None:
 
 def _add_key(figure: Figure, columns: int = 2) -> None:
     """Put one key under the panels, with each name once."""
-    handles: dict[str, object] = {}
+    handles: dict[str, Any] = {}
     for ax in figure.axes:
         for handle, name in zip(*ax.get_legend_handles_labels(), strict=True):
             handles.setdefault(name, handle)
