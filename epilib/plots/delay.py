@@ -42,7 +42,7 @@ def w_against_x(points: pd.DataFrame) -> Figure:
     >>> plt.close(w_against_x(points))
     """
     figure, ax = plt.subplots(figsize=(_WIDTH, 3.6))
-    dots = style.DOTS | {"ms": 4}
+    dots: dict[str, Any] = style.DOTS | {"ms": 4}
     ax.plot(points.X, points.W, **dots, label="smoothed reports, one dot for each day")
     ax.plot(points.X, points.line, color=_COLOUR, label="the fitted line, W = a (K − X)")
     ax.set(xlabel="X, total cases", ylabel="W, new cases per infectious person")
@@ -99,7 +99,7 @@ def _draw_forecasts(ax: Axes, lines: pd.DataFrame) -> None:
             label += " (no valid fit)"
         elif forecast.max() > top:
             label += " (runs off the top)"
-        start = {"marker": "o", "ms": 4, "markevery": slice(0, 1)}
+        start: dict[str, Any] = {"marker": "o", "ms": 4, "markevery": slice(0, 1)}
         ax.plot(forecast.index, forecast, color=_COLOUR, ls=dashes, label=label, **start)
     ax.set(ylim=(0, top))
 
