@@ -2,30 +2,36 @@
 
 import re
 import tomllib
-from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from epilib._messages import Message
-from epilib.cases.cells import is_count, is_missing, is_number
-from epilib.cases.dates import is_period, piece, unit_in
+from epilib._moved import old_names
+from epilib.cases.cells import is_number
+from epilib.cases.kinds import UNITS, column_kinds, dates_across, is_initials, pieces_across
 from epilib.cases.lines import Lines
-from epilib.cases.record import (
-    CaseFileError,
-    Reading,
-    SeveralRegionsError,
-    ask,
-    ask_region,
-    listed,
+from epilib.cases.record import MOST_CHOICES, CaseFileError, Reading, ask, listed, tidy
+from epilib.cases.table import HEAD_ROWS, Table
+from epilib.cases.words import find_name, key, meaning, names_region, names_whole
+
+__getattr__ = old_names(
+    __name__,
+    choose_count="epilib.cases.count_column:choose_count",
+    has_counts="epilib.cases.count_column:has_counts",
+    likeliest="epilib.cases.count_column:likeliest",
 )
-from epilib.cases.table import Table
-from epilib.cases.words import countries, find_name, key, meaning, names_region, names_whole
 
 SOURCES = tomllib.loads(Path(__file__).with_name("sources.toml").read_text("utf-8"))
-UNITS = ("date", "year", "month", "week", "day")
+
+# A column's variety is its number of different values over its number of rows.
+_VARIETY_OF_IDS = 0.9
+_VARIETY_OF_FREE_TEXT = 0.25  # names, remarks and times of day, which are slow to index
+_TRIAL_ROWS = 20_000  # of a long table, in which the variety is measured before all are parsed
+_LEAST_SHARE_MERGED = 0.25  # of a column's cells that are empty, if it was merged over rows
+_LEVEL_OF_A_STATE = 2  # which a place of no stated size is given
+_HOUR = re.compile(r"(?:T|,? +(?:at )?)\d\d?$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -37,21 +43,28 @@ class Labels:
 
     @classmethod
     def of(cls, cells: pd.Series, merge: bool) -> "Labels":
-        """With `merge`, the spellings of one name share the code of the most frequent."""
+        """From categories. With `merge`, a name's spellings share the most frequent one's code."""
         codes = cells.cat.codes.to_numpy()
-        names = [" ".join(name.split()) for name in cells.cat.categories]
+        names = list(map(tidy, cells.cat.categories.tolist()))
         keys = list(map(key, names)) if merge else names
         if len(set(keys)) < len(keys):
-            rarest_first = np.argsort(np.bincount(codes, minlength=len(names)), kind="stable")
-            best = {keys[code]: code for code in rarest_first}
-            codes = np.array([best[k] for k in keys], codes.dtype)[codes]
+            frequencies = np.bincount(codes, minlength=len(names))
+            rarest_first = np.argsort(frequencies, kind="stable")
+            commonest = {keys[code]: code for code in rarest_first}
+            merged_codes = np.array([commonest[each] for each in keys], codes.dtype)
+            codes = merged_codes[codes]
         return cls(codes, names)
 
     def on(self, rows: np.ndarray) -> dict[int, str]:
         """The names that these rows have, by code."""
         codes = self.codes[rows]
-        found = codes[:1] if (codes == codes[:1]).all() else np.flatnonzero(np.bincount(codes))
+        all_alike = (codes == codes[:1]).all()
+        found = codes[:1] if all_alike else np.flatnonzero(np.bincount(codes))
         return {code: self.names[code] for code in found.tolist()}
+
+    def rows_with(self, codes: list[int], rows: np.ndarray) -> np.ndarray:
+        """Those of the rows that have one of these codes."""
+        return rows[np.isin(self.codes[rows], codes)]
 
 
 @dataclass(frozen=True)
@@ -69,20 +82,41 @@ class Columns:
     lines: Lines
     size: int  # the number of rows
     line_list: bool = False
+    # The ids and free text of a long line list, which are never parsed, each with its variety.
+    unparsed: dict[str, float] = field(default_factory=dict)
+    _nesting: dict[tuple[str, str], bool] = field(default_factory=dict)
 
     def are_filled(self, rows: np.ndarray, names: list[str]) -> np.ndarray:
         """Whether each row has something in any of these columns."""
         filled = np.zeros(len(rows), bool)
-        for labels in (self.labels[name] for name in names):
-            filled |= np.array(list(map(bool, labels.names)))[labels.codes[rows]]
+        for name in names:
+            labels = self.labels[name]
+            is_named = np.array(list(map(bool, labels.names)))
+            filled |= is_named[labels.codes[rows]]
         return filled
 
     def groups(self, rows: np.ndarray, names: list[str]) -> np.ndarray:
         """A number from 0 up for each row, shared by the rows that agree in these columns."""
         groups = np.zeros(len(rows), np.int64)
-        for labels in (self.labels[name] for name in names):
-            groups = pd.factorize(groups * len(labels.names) + labels.codes[rows])[0]
+        for name in names:
+            labels = self.labels[name]
+            groups, _ = pd.factorize(groups * len(labels.names) + labels.codes[rows])
         return groups
+
+    def lies_within(self, inner: str, outer: str) -> bool:
+        """Whether `outer` has several labels, and each label of `inner` stands beside only one."""
+        if (inner, outer) not in self._nesting:
+            rows = np.arange(self.size)
+            rows = rows[self.are_filled(rows, [inner]) & self.are_filled(rows, [outer])]
+            pairs = self.groups(rows, [inner, outer]).max(initial=-1) + 1
+            is_nested = pairs == len(self.labels[inner].on(rows))
+            self._nesting[inner, outer] = is_nested and len(self.labels[outer].on(rows)) > 1
+        return self._nesting[inner, outer]
+
+    def numbers_the_rows(self, name: str) -> bool:
+        """Whether the table is long, and nearly every row has a value of its own in this column."""
+        is_long = self.size >= _TRIAL_ROWS
+        return is_long and len(self.labels[name].names) > _VARIETY_OF_IDS * self.size
 
 
 def with_source(table: Table, reading: Reading) -> Reading:
@@ -91,152 +125,176 @@ def with_source(table: Table, reading: Reading) -> Reading:
     for name, source in SOURCES.items():
         if keys.issuperset(map(key, source["columns"])):
             reading.facts["source"] = f"{name}, by its header"
-            date_column = reading.date_column or source.get("date_column", "")
-            where = source.get("where", {}) | reading.where
-            return replace(reading, source=source, date_column=date_column, where=where)
+            return replace(
+                reading,
+                source=source,
+                date_column=reading.date_column or source.get("date_column", ""),
+                where=source.get("where", {}) | reading.where,
+            )
     return reading
 
 
 def read_columns(table: Table, reading: Reading) -> Columns:
-    kinds = _kinds(table, reading)
-    spread = _dates_across(table.header) if table.across else _pieces_across(kinds)
-    units = {name: kinds[name] for name in kinds if kinds[name] in UNITS and name not in spread}
-    labels = [name for name in kinds if kinds[name] == "labels" and name not in spread]
-    numbers = [name for name in kinds if kinds[name] == "numbers" and name not in spread]
-    wanted = reading.count_column or [reading.source.get("count_column", "")]
-    named = [column for name in wanted if (column := find_name(name, numbers + labels))]
-    named = named if len(set(named)) == len(wanted) and not spread else []
-    candidates = named or [c for c in numbers if _may_count(c) or names_region(c, reading.region)]
-    # Of a column a date, the last shows most rows to be data. The others wait for a region.
-    candidates = list(spread)[-1:] or [c for c in candidates if c in numbers]
-    frame = table.load([*units, *labels], candidates)
+    """Give each column its role, and parse those that the later stages need."""
+    kinds = column_kinds(table, reading)
+    spread = dates_across(table.header) if table.across else pieces_across(kinds)
+    kinds = {name: kind for name, kind in kinds.items() if name not in spread}
+    units = {name: kind for name, kind in kinds.items() if kind in UNITS}
+    label_columns = [name for name, kind in kinds.items() if kind == "labels"]
+    numbers = [name for name, kind in kinds.items() if kind == "numbers"]
+    named = [] if spread else _named_counts(numbers + label_columns, reading)
+    candidates = _candidates(numbers, named, spread, reading)
+
+    variety = _variety_of_slow_columns(table, units, label_columns, reading)
+    timed = [name for name in units if name in variety]
+    unparsed = {name: variety[name] for name in label_columns if name in variety}
+    categories = [name for name in [*units, *label_columns] if name not in variety]
+    frame = table.load(categories, candidates, texts=timed)
+    labels = {}
+    for name in [*units, *label_columns]:
+        if name in timed:
+            labels[name] = _without_times(frame[name])
+        elif name in categories:
+            labels[name] = Labels.of(frame[name], merge=name not in units)
+
     columns = Columns(
         header=table.header,
         units=units,
         spread=spread,
-        labels={name: Labels.of(frame[name], name in labels) for name in [*units, *labels]},
-        places=_places(table, labels, reading),
+        labels=labels,
+        places=_places(table, label_columns, reading),
         numbers=numbers,
         named=named,
         cells={name: frame[name].to_numpy() for name in candidates},
         lines=Lines(table, len(frame), spread),
         size=len(frame),
+        unparsed=unparsed,
     )
-    if _is_line_list(columns):
+    is_line_list = _is_line_list(columns)
+    # Counts, and patients who stand once in each release, need every label to tell them apart.
+    if unparsed and (not is_line_list or any(meaning(name).has("release") for name in labels)):
+        columns = _with_every_label(columns, table, [*units, *label_columns])
+        is_line_list = _is_line_list(columns)
+    if is_line_list:
         return replace(columns, line_list=True)
     _fill_merged(columns, reading)
     return columns
 
 
-def _kinds(table: Table, reading: Reading) -> dict[str, str]:
-    """For each column, 'labels', 'numbers' or one of UNITS."""
-    chosen = [reading.region_column, *reading.where, *reading.source.get("prefer", ())]
-    labels = [find_name(name, table.header) for name in chosen]
-    counts = [find_name(name, table.header) for name in [*reading.count_column, reading.region]]
-    dates = find_name(reading.date_column, table.header)
-    kinds = {}
-    for j, name in enumerate(table.header):
-        if table.across and is_period(name, "date"):
-            kinds[name] = "numbers"
-            continue
-        cells = [row[j] for row in table.sample if not is_missing(row[j])]
-        units = Counter(unit_in(cell, name + " date" * (name == dates)) for cell in cells)
-        unit = next((u for u in units if 2 * units[u] > len(cells) and not table.across), "")
-        is_state = is_initials(name) and sum(map(is_initials, table.header)) > 3
-        is_named = name in counts and not _is_code(name, cells)
-        if (is_state or is_named) and any(map(is_count, cells or ["0"])):
-            kinds[name] = "numbers"
-        else:
-            kinds[name] = unit or ("labels" if name in labels else _label_or_number(name, cells))
-    return kinds
+def _named_counts(names: list[str], reading: Reading) -> list[str]:
+    """The columns of cases that the user or the source names, if the table has them all."""
+    wanted = reading.count_column or [reading.source.get("count_column", "")]
+    found = [column for name in wanted if (column := find_name(name, names))]
+    return found if len(set(found)) == len(wanted) else []
 
 
-def _is_code(name: str, cells: list[str]) -> bool:
-    """Whether a column is like 'fips', or like a 'Case number' that runs 1, 2, 3 and so on."""
-    if re.fullmatch(r"case[ _]?(no\.?|nr|num|number|#)?", name.lower()) and len(cells) > 2:
-        numbers = [int(cell) for cell in cells if re.fullmatch(r"\d{1,9}", cell)]
-        return len(numbers) == len(cells) and set(np.abs(np.diff(numbers))) == {1}
-    return meaning(name).has("code")
-
-
-def _label_or_number(name: str, cells: list[str]) -> str:
-    words, numeric = meaning(name), sum(map(is_count, cells))
-    if _is_code(name, cells):
-        return "labels"
-    if words.is_count or words.has("other", "class"):
-        counts = numeric or (not cells and not words.has("indicator"))
-        return "numbers" if counts else "labels"
-    if 2 * numeric < len(cells):
-        return "labels"
-    coded = words.is_place or words.has("group", "indicator", "disease", "patient", "release")
-    return "labels" if coded and not (words.rest and cells) else "numbers"  # 'Cook County' counts
-
-
-def is_initials(name: str) -> bool:
-    """Whether a header is like 'DE' or 'OR', which are places as well as words."""
-    return bool(re.fullmatch("[A-Z]{2}", name))
+def _candidates(
+    numbers: list[str], named: list[str], spread: dict[str, str], reading: Reading
+) -> list[str]:
+    """The columns that may hold the cases, and so are parsed."""
+    if spread:
+        # The last date's column shows most rows to be data. The others wait for a region.
+        return list(spread)[-1:]
+    if named:
+        return [name for name in named if name in numbers]
+    return [name for name in numbers if _may_count(name) or names_region(name, reading.region)]
 
 
 def _may_count(name: str) -> bool:
     words = meaning(name)
-    unknown = (words.rest or names_whole(name) or "covid" in key(name)) and not words.is_time
-    possible = (unknown or words.has("class")) and not words.has("other")
-    return bool(words.is_count or is_initials(name) or possible)
+    if words.is_count or is_initials(name):
+        return True
+    is_a_name = words.rest or names_whole(name) or "covid" in key(name)
+    is_possible = (is_a_name and not words.is_time) or words.has("class")
+    return is_possible and not words.has("other")
 
 
-def _dates_across(header: list[str]) -> dict[str, str]:
-    """The headers that are dates. Among them, any other with a digit is one too, misspelt."""
-    dates: dict[str, str] = {}
-    for name in header:
-        unexplained = meaning(name).roles <= {"filler"} and not name.startswith("column ")
-        among = bool(dates) and unexplained and re.search(r"\d", name) and len(name) < 20
-        if among or is_period(name, "date") or re.fullmatch(r"\d+([-/.]\d+){1,2}\s*", name):
-            dates[name] = "date"
-    return dates
-
-
-def _pieces_across(kinds: dict[str, str]) -> dict[str, str]:
-    """The headers that give the piece of a date that the rows lack: the months of their year."""
-    has = set(kinds.values())
-    if "date" in has or ("year" in has and has & {"week", "day"}):
+def _variety_of_slow_columns(
+    table: Table, units: dict[str, str], label_columns: list[str], reading: Reading
+) -> dict[str, float]:
+    """In a long table, the columns of ids, free text and times of day, each with its variety."""
+    if len(table.sample) < HEAD_ROWS / 2 or table.across:
         return {}
-    if "year" not in has:
-        fewest = {"year": 1}
-    else:
-        fewest = {"day": 28} if "month" in has else {"month": 2, "week": 2}
-    for unit, least in fewest.items():
-        names = [name for name in kinds if kinds[name] not in UNITS and piece(name, unit)]
-        if unit in ("month", "week") and all(name.strip().isdecimal() for name in names):
-            least = 13  # 1 to 12 could be months, weeks or regions
-        if len(names) >= least:
-            return dict.fromkeys(names, unit)
-    return {}
+    chosen = [reading.region_column, *reading.where]
+    suspects = []
+    for name in [*units, *label_columns]:
+        column = table.header.index(name)
+        cells = {row[column] for row in table.sample}
+        if len(cells) <= _VARIETY_OF_FREE_TEXT * len(table.sample) or find_name(name, chosen):
+            continue
+        words = meaning(name)
+        if name in units:
+            is_suspect = any(":" in cell for cell in cells) and not words.has("release")
+        else:
+            is_suspect = not words.is_place and not words.has("disease", "release")
+        if is_suspect:
+            suspects.append(name)
+    if not suspects:
+        return {}
+    trial = table.load([], [], texts=suspects, rows=_TRIAL_ROWS)
+    if len(trial) < _TRIAL_ROWS:
+        return {}
+    variety = {name: trial[name].nunique() / len(trial) for name in suspects}
+    return {name: share for name, share in variety.items() if share > _VARIETY_OF_FREE_TEXT}
 
 
-def _places(table: Table, labels: list[str], reading: Reading) -> list[str]:
+def _without_times(cells: pd.Series) -> Labels:
+    """A column of days with many different times, as labels of the days alone."""
+    # Cutting at the first colon is quick, and leaves few enough texts for a pattern.
+    up_to_hour = np.array([cell.partition(":")[0] for cell in cells.tolist()], object)
+    codes, hours = pd.factorize(up_to_hour)
+    days = pd.Series([_HOUR.sub("", hour) for hour in hours], dtype="category")
+    labels = Labels.of(days, merge=False)
+    return Labels(labels.codes[codes], labels.names)
+
+
+def _with_every_label(columns: Columns, table: Table, order: list[str]) -> Columns:
+    """Parse the columns that were put off."""
+    frame = table.load([], [], texts=list(columns.unparsed))
+    labels = dict(columns.labels)
+    for name in columns.unparsed:
+        codes, names = pd.factorize(frame[name].to_numpy())
+        if len(names) > _VARIETY_OF_IDS * columns.size:  # ids have no other spellings to merge
+            labels[name] = Labels(codes, list(map(tidy, names)))
+        else:
+            cells = pd.Series(pd.Categorical.from_codes(codes, names))
+            labels[name] = Labels.of(cells, merge=True)
+    return replace(columns, labels={name: labels[name] for name in order}, unparsed={})
+
+
+def _places(table: Table, label_columns: list[str], reading: Reading) -> list[str]:
+    """The columns that name places, the likeliest to be meant first."""
     if reading.region_column:
-        return [named_column("region_column", reading.region_column, labels, table.header)]
+        return [named_column("region_column", reading.region_column, label_columns, table.header)]
     ranks = {}
-    for name in labels:
-        words, j = meaning(name), table.header.index(name)
-        cells = [row[j] for row in table.sample]
-        coded = words.has("code") or 2 * sum(map(is_number, cells)) > len(cells)
+    for name in label_columns:
+        words = meaning(name)
         if words.is_place:
-            ranks[name] = (words.has("continent"), coded, words.level or 2)
-    if table.across and not ranks and labels and not meaning(labels[0]).has("group", "disease"):
-        first = [row[table.header.index(labels[0])] for row in table.sample]
-        return [] if any(meaning(cell).is_cases for cell in first) else labels[:1]
-    return sorted(ranks, key=lambda name: ranks[name])
+            cells = _sample_of(table, name)
+            is_coded = words.has("code") or 2 * sum(map(is_number, cells)) > len(cells)
+            ranks[name] = (words.has("continent"), is_coded, words.level or _LEVEL_OF_A_STATE)
+    if ranks or not table.across or not label_columns:
+        return sorted(ranks, key=lambda name: ranks[name])
+    # Beside a row of dates, the first column names the places, unless it shows itself otherwise.
+    first = label_columns[0]
+    names_measures = any(meaning(cell).is_cases for cell in _sample_of(table, first))
+    return [] if names_measures or meaning(first).has("group", "disease") else [first]
+
+
+def _sample_of(table: Table, name: str) -> list[str]:
+    column = table.header.index(name)
+    return [row[column] for row in table.sample]
 
 
 def named_column(option: str, name: str, among: list[str], header: list[str]) -> str:
+    """The column that an option names, which must be `among` those of its kind."""
     if column := find_name(name, among):
         return column
     raise CaseFileError(
-        "There is no column of {option}s {name} among {header}: {remedy}.",
-        option=option.removesuffix("_column"),
+        "There is no column of {kind}s {name} among {header}: {remedy}.",
+        kind=option.removesuffix("_column"),
         name=listed(name),
-        header=listed(header, 12),
+        header=listed(header, MOST_CHOICES),
         remedy=ask(option),
     )
 
@@ -247,33 +305,42 @@ def _fill_merged(columns: Columns, reading: Reading) -> None:
         labels = columns.labels[name]
         if "" not in labels.names:
             continue
-        empty = labels.codes == labels.names.index("")
-        written = labels.codes[~empty]
-        follows = ~empty[1:] & (labels.codes[1:] == labels.codes[:-1])
-        if empty[0] or follows.any() or empty.mean() < 0.25:
+        is_empty = labels.codes == labels.names.index("")
+        is_written_again = ~is_empty[1:] & (labels.codes[1:] == labels.codes[:-1])
+        if is_empty[0] or is_written_again.any() or is_empty.mean() < _LEAST_SHARE_MERGED:
             continue
-        # The other rows must show that they go on: by a smaller place or a group, or by a date.
-        inner = [c for c in columns.labels if meaning(c).level > meaning(name).level]
-        inner += [c for c in columns.labels if meaning(c).has("group", "disease") and c != name]
-        once = len(np.unique(written)) == len(written)
-        if columns.units.get(name) == "year" or (once and name in columns.places[:1]):
-            inner += [c for c in columns.units if c != name]
         rows = np.arange(columns.size)
-        goes_on = columns.are_filled(rows, inner)
-        if 2 * (empty & goes_on).sum() >= empty.sum():
-            taken = np.where(goes_on, np.maximum.accumulate(np.where(empty, 0, rows)), rows)
-            columns.labels[name] = replace(labels, codes=labels.codes[taken])
-            reading.facts["merged cells"] = f"an empty {listed(name)} was taken from the row above"
+        goes_on = columns.are_filled(rows, _inner_columns(columns, name, labels.codes[~is_empty]))
+        if 2 * (is_empty & goes_on).sum() < is_empty.sum():
+            continue
+        last_written = np.maximum.accumulate(np.where(is_empty, 0, rows))
+        taken_from = np.where(goes_on, last_written, rows)
+        columns.labels[name] = replace(labels, codes=labels.codes[taken_from])
+        reading.facts["merged cells"] = f"an empty {listed(name)} was taken from the row above"
+
+
+def _inner_columns(columns: Columns, name: str, written: np.ndarray) -> list[str]:
+    """The columns that show a row to go on under a merged cell: smaller places, groups, dates."""
+    others = [other for other in columns.labels if other != name]
+    smaller = [other for other in others if meaning(other).level > meaning(name).level]
+    groups = [other for other in others if meaning(other).has("group", "disease")]
+    each_stands_once = len(np.unique(written)) == len(written)
+    is_over_dates = each_stands_once and name in columns.places[:1]
+    if is_over_dates or columns.units.get(name) == "year":
+        return smaller + groups + [other for other in others if other in columns.units]
+    return smaller + groups
 
 
 def identifiers(columns: Columns) -> list[str]:
     """The columns such as 'case_id', in which nearly every row has a value of its own."""
+    fewest_values = max(_VARIETY_OF_IDS * columns.size, 2)
+    varied = [name for name, labels in columns.labels.items() if len(labels.names) > fewest_values]
+    varied += [name for name, variety in columns.unparsed.items() if variety > _VARIETY_OF_IDS]
     return [
         name
-        for name, labels in columns.labels.items()
+        for name in varied
         if (meaning(name).has("code", "patient", "case") or name in columns.named)
         and not meaning(name).is_place
-        and len(labels.names) > max(0.9 * columns.size, 2)
     ]
 
 
@@ -282,124 +349,10 @@ def _is_line_list(columns: Columns) -> bool:
     ids = identifiers(columns)
     if columns.named or columns.spread:
         return len(columns.named) == 1 and columns.named[0] in ids
-    words = [meaning(name) for name in columns.numbers]
-    words += [meaning(c) for c in columns.labels if c not in ids and meaning(c).is_amount]
+    labels = [*columns.labels, *columns.unparsed]
+    amounts = [name for name in labels if name not in ids and meaning(name).is_amount]
+    quantities = [meaning(name) for name in columns.numbers + amounts]
     if any(meaning(name).has("case", "patient") for name in ids):
-        return not any(w.is_count and not w.rest for w in words)
-    describes = ids or any(meaning(name).has("group") for name in columns.labels)
-    return bool(describes) and all(w.has("position") or w.is_time for w in words)
-
-
-def likeliest(names: list[str], reading: Reading) -> list[str]:
-    """The names that say 'cases' most plainly; of those, totals, since they hold the past too."""
-    order = [False, None, True] if reading.cumulative is False else [True, None, False]
-    words = {name: meaning(name) for name in names if meaning(name).is_count}
-    ranks = {
-        name: (bool(w.rest) or not w.is_cases, w.is_cases and not w.has("case"))
-        for name, w in words.items()
-    }
-    best = [name for name in ranks if ranks[name] == min(ranks.values())]
-    if len({words[name].rest for name in best}) > 1:
-        return best  # a vague name does not beat another by announcing totals
-    kind = min((words[name].cumulative for name in best), key=order.index, default=None)
-    return [name for name in best if words[name].cumulative == kind]
-
-
-def choose_count(
-    columns: Columns, rows: np.ndarray, by_rows: bool, reading: Reading
-) -> tuple[str, str]:
-    """The column of cases, and the region if the column names it (`by_rows`: the rows do)."""
-    region = "" if by_rows else reading.region
-    own = [name for name in columns.cells if names_region(name, region)]
-    exact = [name for name in own if key(name) == key(region)]
-    filled = [c for c in exact or own or columns.cells if has_counts(columns.cells[c][rows])]
-    vague = [name for name in filled if _is_vague(name)]
-    if not (chosen := exact or likeliest(filled, reading) or vague or filled):
-        raise CaseFileError(
-            "No column holds numbers of cases{place} among {header}: {remedy}.",
-            place=" for this region" if by_rows or own else "",
-            header=listed(columns.header, 12),
-            remedy=ask("count_column"),
-        )
-    first = chosen[0]
-    if not (by_rows or own) and _may_be_regions(chosen, vague, reading):
-        own, region = ([first] if key(first) in countries() else []), first
-    if first in vague and not (own or meaning(first).is_cases):
-        chosen = vague  # nothing says that it is the cases, so it must be the only one left
-    elif not (own or meaning(first).is_cases):  # a 'total' on the last row alone, beside a 'count'
-        sizes = {c: pd.notna(columns.cells[c][rows]).sum() for c in filled if c not in vague}
-        chosen = chosen + [c for c in sizes if sizes[c] > 2 * sizes.get(first, len(rows))]
-    cells = pd.Series(columns.cells[first][rows]) if chosen[1:] else None
-    if any(c in vague or not pd.Series(columns.cells[c][rows]).equals(cells) for c in chosen[1:]):
-        raise CaseFileError(
-            "Any of {chosen} may hold the cases: {remedy}, once for each column if the "
-            "cases come in parts.",
-            chosen=listed(chosen, 12),
-            remedy=ask("count_column"),
-        )
-    rivals = "covid" in key(first) and any(meaning(name).has("illness") for name in vague)
-    if first in vague and not own:
-        _doubt_leftover(first, columns, reading)
-    elif vague and not (own or reading.source) and (rivals or not meaning(first).is_cases):
-        reading.warn(
-            "{first} was taken for the cases, and not {vague}: if that is wrong, {remedy}.",
-            first=listed(first),
-            vague=listed(vague, 3),
-            remedy=ask("count_column"),
-        )
-    return first, (first.strip() if exact else region) if own else ""
-
-
-def _is_vague(name: str) -> bool:
-    """Whether a column has a header, and that says anything but a plain count."""
-    return not name.startswith("column ") and bool(meaning(name).rest or not meaning(name).is_count)
-
-
-def _may_be_regions(chosen: list[str], vague: list[str], reading: Reading) -> bool:
-    """Whether unknown headers may name regions. If so, any but a lone one must be asked for."""
-    unknown = [name for name in vague if meaning(name).rest]
-    if any(meaning(name).is_cases and not meaning(name).rest for name in chosen):
-        return False
-    several = len({meaning(name).rest for name in unknown}) > 1
-    if not several and (chosen[0] not in unknown or meaning(chosen[0]).is_count):
-        return False
-    if not reading.region and len(vague) == 1:
-        return True
-    problem = Message(
-        "The columns are {vague}: {remedy}.", vague=listed(vague, 12), remedy=ask("region")
-    )
-    problem = ask_region(unknown, reading) if reading.region else problem
-    if several and not reading.region:
-        raise SeveralRegionsError(
-            "{problem} If no column is a region, {remedy}.",
-            regions=[name.strip() for name in unknown],
-            problem=problem,
-            remedy=ask("count_column"),
-        )
-    raise CaseFileError(
-        "{problem} If no column is a region, {remedy}.", problem=problem, remedy=ask("count_column")
-    )
-
-
-def _doubt_leftover(name: str, columns: Columns, reading: Reading) -> None:
-    words = meaning(name)
-    explained = words.has("illness") or (words.is_cases and words.has("date", "week"))
-    if explained and not words.has("class"):
-        return
-    if ids := identifiers(columns):
-        raise CaseFileError(
-            "No header says cases: {remedy} as {name} if that holds them, or as {ids} if "
-            "each row is a patient.",
-            remedy=ask("count_column"),
-            name=listed(name),
-            ids=listed(ids[0]),
-        )
-    reading.warn(
-        "{name} was taken for the cases: if not, {remedy}.",
-        name=listed(name),
-        remedy=ask("count_column"),
-    )
-
-
-def has_counts(cells: np.ndarray) -> bool:
-    return any(map(is_count, cells)) if cells.dtype == object else not np.isnan(cells).all()
+        return not any(words.is_count and not words.rest for words in quantities)
+    describes_people = bool(ids) or any(meaning(name).has("group") for name in labels)
+    return describes_people and all(words.has("position") or words.is_time for words in quantities)

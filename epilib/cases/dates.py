@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -15,10 +15,13 @@ from epilib.cases.record import (
 )
 from epilib.cases.words import meaning, months, plain
 
+# All patterns are for text in lower case and without accents.
+# A time of day, with its zone.
 TIME = re.compile(
     r"(?:t|,? +(?:at )?)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?)? ?"
     r"(?:z|[a-z]{2,3}t|utc|msk)? ?(?:[+-]\d\d:?(?:\d\d)?)?"
 )
+# Weekdays, the endings of '1st' and '2020 г.', the 'X' that R puts before a header, and footnotes.
 DECORATION = re.compile(
     r"\(?\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
     r"|пн|вт|ср|чт|пт|сб|вс|понедельник|вторник|среда|четверг|пятница|суббота|воскресенье|of|de)"
@@ -26,15 +29,20 @@ DECORATION = re.compile(
     r"|\(\w\)$"
 )
 YEAR = r"(?P<year>(?:1[89]|2[01])\d\d)"
+# '2020-03-31' and '31/03/20'
 NUMERIC = re.compile(r"(\d{4}|\d\d?)(\. ?|[-/_ ])(\d\d?)\2(\d{4}|\d\d?)\.?")
+# '31 March 2020' and 'Mar 31, 2020'
 NAMED = re.compile(r"(\d{1,4}|[^\W\d]+)[-/., ]*(\d\d?|[^\W\d]+)[-/., ]*(?<!\d)(\d{4}|\d\d?)")
 ASIAN = re.compile(plain(r"(\d{4}) ?(?:年|년) ?(\d\d?) ?(?:月|월) ?(?:(\d\d?) ?(?:日|일))?"))
+# What stands between the two ends of a period.
 RANGE = re.compile(
     r" ?[~〜] ?| (?:-|to|bis|al?) |(?<=-\d\d)/(?=\d{4}-)|(?<=[./]\d{4})-(?=\d\d?[./])"
 )
 WEEK = r"(?:w|wk|week|kw|cw|ew|se|s|sem|semana|semaine|woche|неделя|epi ?week|第)[-_. ]*"
-GAP, NUMBER = r"[-_/., ]*", r"(?P<number>\d\d?)"
-# A year and the number of a week or month in it. Without a mark, it could be either.
+GAP = r"[-_/., ]*"
+NUMBER = r"(?P<number>\d\d?)"
+# A year and the number of a week or month in it. Without a mark, it could be either. Without a
+# dash or a slash too, it is bare, and counts only under a header that announces dates.
 NUMBERED = [
     ("week", re.compile(rf"{YEAR}年?{GAP}{WEEK}{NUMBER}(?:[週周]|-[17])?")),
     ("week", re.compile(rf"{YEAR}年{NUMBER}[週周]")),
@@ -47,15 +55,46 @@ NUMBERED = [
 ]
 PLAIN_NUMBER = re.compile(r"-?\d*\.?\d*")
 EXCEL_EPOCH = date(1899, 12, 30)
+UNIX_EPOCH = date(1970, 1, 1)
+# The numbers that each piece of a date can be. A week out of its range gets an error of its own.
 PIECES = {"year": range(1800, 2200), "month": range(1, 13), "week": range(100), "day": range(1, 32)}
+
+# The lengths of cells that are tried as dates, in characters.
+_SHORTEST_DAY = 5
+_LONGEST_DAY = 60
+_SHORTEST_NUMBERED = 6
+_LONGEST_NUMBERED = 30
+_FIRST_SHORT_YEAR = 70  # '70' is 1970, and '69' is 2069
+_YEARS = range(1800, 9000)
+_MONTHS = 12
+_DAYS_FROM_1900_TO_1904 = 1462  # between the two epochs of spreadsheets
+_MILLISECONDS_A_QUARTER_HOUR = 900_000  # every zone's midnight is a multiple of it
+_EIGHT_DIGITS = re.compile(r"(\d{4})(\d\d)(\d\d)(?:\.0)?")
+_EXCEL_DAY = re.compile(r"([345]\d{4})(?:[.,]\d+)?")  # from 1982 to 2064
+_UNIX_MILLISECONDS = re.compile(r"1?\d{7}00000")
+_PIECE = re.compile(rf"(?:{WEEK})?(\d{{1,4}})(?:[.,]0+|[年月日週周])?")
+_SIX_DIGITS = re.compile(r"\s*\d\d(\D)\d\d\1\d\d(?!\d)")  # '20-03-01'
 
 
 class Spelt(NamedTuple):
-    """A date's two readings, equal where its form leaves no choice; None if impossible."""
+    """A date's two readings, equal where its form leaves no choice; None if impossible.
+
+    The form is a name such as 'year first', or else the mark between the numbers of '01/02/2020'.
+    """
 
     dayfirst: date | None
     monthfirst: date | None
     form: str
+
+    @property
+    def days(self) -> list[date]:
+        """The readings that are possible."""
+        return [day for day in (self.dayfirst, self.monthfirst) if day]
+
+    @property
+    def shows_order(self) -> bool:
+        """Whether the form alone tells day from month."""
+        return len(self.form) > 1
 
 
 class Numbered(NamedTuple):
@@ -68,15 +107,27 @@ class Numbered(NamedTuple):
 
 @lru_cache(maxsize=65536)
 def _clean(cell: str) -> str:
-    text = re.sub("[\u2010-\u2015\u2212]", "-", " ".join(plain(cell).split()))
-    text = DECORATION.sub("", TIME.sub("", text)).strip(" ,")
-    return ASIAN.sub(lambda d: f"{d[1]}-{d[2]}-{d[3]}" if d[3] else f"{d[1]}m{d[2]}", text)
+    """A cell in lower case, with plain dashes, and without its time and its decoration."""
+    text = " ".join(plain(cell).split())
+    text = re.sub("[\u2010-\u2015\u2212]", "-", text)
+    text = TIME.sub("", text)
+    text = DECORATION.sub("", text).strip(" ,")
+    return ASIAN.sub(_in_western_form, text)
+
+
+def _in_western_form(asian: re.Match[str]) -> str:
+    year, month, day = asian.groups()
+    return f"{year}-{month}-{day}" if day else f"{year}m{month}"
 
 
 def _date(year: str, month: str | int, day: str) -> date | None:
-    full = int(year) + ((2000 if int(year) < 70 else 1900) if len(year) == 2 else 0)
+    full_year = int(year)
+    if len(year) == 2:
+        full_year += 2000 if full_year < _FIRST_SHORT_YEAR else 1900
+    if full_year not in _YEARS:
+        return None
     try:
-        return date(full, int(month), int(day)) if 1800 <= full < 9000 else None
+        return date(full_year, int(month), int(day))
     except ValueError:
         return None
 
@@ -86,55 +137,98 @@ def _certain(day: date | None, form: str) -> Spelt | None:
 
 
 def spell(cell: str, header: str = "") -> Spelt | None:
-    """The day in a cell. Bare numbers count only under a header that announces dates."""
-    if not 5 <= len(cell) <= 60 or (cell.isdigit() and not header):
+    """The day in a cell. Bare numbers count only under a header that announces dates.
+
+    Examples
+    --------
+    >>> [str(day) for day in spell("01/02/2020").days]
+    ['2020-02-01', '2020-01-02']
+    >>> spell("20200331", "date").form, spell("20200331", "cases")
+    ('year first', None)
+    """
+    if not _SHORTEST_DAY <= len(cell) <= _LONGEST_DAY or (cell.isdigit() and not header):
         return None
     text = _clean(cell)
     if found := NUMERIC.fullmatch(text):
-        a, mark, b, c = found.groups()
-        if len(a) == 4:
-            return _certain(_date(a, b, c), "year first")
-        spelt = Spelt(_date(c, b, a), _date(c, a, b), mark[0])
-        return spelt if spelt.dayfirst or spelt.monthfirst else None
+        first, mark, second, third = found.groups()
+        if len(first) == 4:
+            return _certain(_date(first, second, third), "year first")
+        spelt = Spelt(_date(third, second, first), _date(third, first, second), form=mark[0])
+        return spelt if spelt.days else None
     if (found := NAMED.fullmatch(text)) and not text.isdigit():
-        a, b, c = found.groups()
-        if b.isdecimal() and a.isalpha() and a in months():
-            return _certain(_date(c, months()[a], b), "named months")
-        if a.isdecimal() and b.isalpha() and b in months():
-            year, day = (a, c) if len(a) == 4 else (c, a)
-            return _certain(_date(year, months()[b], day), "named months")
-    if meaning(header).is_time and meaning(header).has("date", "week", "release"):
-        if found := re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:\.0)?", text):
-            return _certain(_date(found[1], found[2], found[3]), "year first")
-        if found := re.fullmatch(r"([345]\d{4})(?:[.,]\d+)?", text):
-            return _certain(EXCEL_EPOCH + timedelta(int(found[1])), "Excel day numbers")
-        if re.fullmatch(r"1?\d{7}00000", text) and int(text) % 86_400_000 == 0:
-            return _certain(date(1970, 1, 1) + timedelta(milliseconds=int(text)), "Unix times")
+        return _certain(_with_named_month(*found.groups()), "named months")
+    words = meaning(header)
+    if words.is_time and words.has("date", "week", "release"):
+        return _bare_day(text)
     return None
+
+
+def _with_named_month(first: str, second: str, third: str) -> date | None:
+    if first.isalpha() and second.isdecimal() and first in months():
+        return _date(year=third, month=months()[first], day=second)
+    if first.isdecimal() and second.isalpha() and second in months():
+        if len(first) == 4:
+            return _date(year=first, month=months()[second], day=third)
+        return _date(year=third, month=months()[second], day=first)
+    return None
+
+
+def _bare_day(text: str) -> Spelt | None:
+    if found := _EIGHT_DIGITS.fullmatch(text):
+        return _certain(_date(*found.groups()), "year first")
+    if found := _EXCEL_DAY.fullmatch(text):
+        return _certain(EXCEL_EPOCH + timedelta(int(found[1])), "Excel day numbers")
+    if moment := unix_time(text):
+        return _certain(moment.date(), "Unix times")
+    return None
+
+
+def unix_time(text: str) -> datetime | None:
+    """The time in UTC that a number of milliseconds gives, if it can be a midnight anywhere."""
+    if not _UNIX_MILLISECONDS.fullmatch(text) or int(text) % _MILLISECONDS_A_QUARTER_HOUR:
+        return None
+    return datetime.combine(UNIX_EPOCH, datetime.min.time()) + timedelta(milliseconds=int(text))
 
 
 def numbered(cell: str, header: str = "") -> Numbered | None:
-    """The week or month in a cell, such as '2024-W01', '202401' or 'March 2024'."""
-    if not 6 <= len(cell) <= 30:
+    """The week or month in a cell, such as '2024-W01', '202401' or 'March 2024'.
+
+    Examples
+    --------
+    >>> numbered("202401", "epiweek")
+    Numbered(unit='week', year=2024, number=1)
+    """
+    if not _SHORTEST_NUMBERED <= len(cell) <= _LONGEST_NUMBERED:
         return None
-    text, words = _clean(cell), meaning(header)
+    text = _clean(cell)
+    words = meaning(header)
     units = [unit for unit in ("week", "month") if words.has(unit)]
-    announced = words.is_time and words.has("date", "week", "month", "release")
-    for unit, pattern in NUMBERED:
-        if found := pattern.fullmatch(text):
-            year, number = int(found["year"]), int(found["number"])
-            if unit in ("week", "month"):
-                return Numbered(unit, year, number)
-            seasons = words.has("season", "year")  # '2011-12'
-            if announced or (unit == "either" and 1 <= number <= 12 and not seasons):
-                return Numbered(units[0] if units else "either", year, number)
-    pieces = sorted(re.split(r"[-/., ]+", text))
-    if len(pieces) == 2 and pieces[0].isdecimal() and pieces[1].isalpha():
-        short = len(pieces[0]) == 2 and units == ["month"]  # elsewhere, 'Mar-20' may be a day
-        if (len(pieces[0]) == 4 or short) and pieces[1] in months():
-            first = _date(pieces[0], months()[pieces[1]], "1")
-            return Numbered("month", first.year, first.month) if first else None
-    return None
+    is_announced = words.is_time and words.has("date", "week", "month", "release")
+    may_be_a_season = words.has("season", "year")  # as '2011-12' is
+    for form, pattern in NUMBERED:
+        found = pattern.fullmatch(text)
+        if not found:
+            continue
+        year = int(found["year"])
+        number = int(found["number"])
+        if form in ("week", "month"):
+            return Numbered(form, year, number)
+        may_be_a_month = form == "either" and 1 <= number <= _MONTHS and not may_be_a_season
+        if is_announced or may_be_a_month:
+            return Numbered(units[0] if units else "either", year, number)
+    return _named_month(text, announced=units == ["month"])
+
+
+def _named_month(text: str, announced: bool) -> Numbered | None:
+    pieces = sorted(re.split(r"[-/., ]+", text))  # digits come before letters
+    if len(pieces) != 2:
+        return None
+    year, name = pieces
+    lengths = (2, 4) if announced else (4,)  # under another header, 'Mar-20' may be a day
+    if not year.isdecimal() or len(year) not in lengths or not name.isalpha():
+        return None
+    first = _date(year, months()[name], "1") if name in months() else None
+    return Numbered("month", first.year, first.month) if first else None
 
 
 def ends(cell: str) -> tuple[str, str]:
@@ -144,16 +238,18 @@ def ends(cell: str) -> tuple[str, str]:
 
 
 def is_period(cell: str, header: str = "") -> bool:
-    if len(cell) < 5 or (PLAIN_NUMBER.fullmatch(cell) and not meaning(header).is_time):
+    """Whether a cell names a day, a week, a month, or the days from one to another."""
+    if len(cell) < _SHORTEST_DAY or (PLAIN_NUMBER.fullmatch(cell) and not meaning(header).is_time):
         return False
     return all(spell(end, header) for end in set(ends(cell))) or bool(numbered(cell, header))
 
 
 def piece(cell: str, unit: str) -> int | None:
     """The number of a year, month, week or day that has a cell to itself."""
-    text = _clean(cell[:30]).rstrip(".")
-    if found := re.fullmatch(rf"(?:{WEEK})?(\d{{1,4}})(?:[.,]0+|[年月日週周])?", text):
-        return int(found[1]) if int(found[1]) in PIECES[unit] else None
+    text = _clean(cell[:_LONGEST_NUMBERED]).rstrip(".")
+    if found := _PIECE.fullmatch(text):
+        number = int(found[1])
+        return number if number in PIECES[unit] else None
     return months().get(text) if unit == "month" else None
 
 
@@ -162,79 +258,100 @@ def unit_in(cell: str, header: str) -> str:
     if is_period(cell, header):
         return "date"
     words = meaning(header)
-    announced = [unit for unit in ("week", "month", "day") if words.has(unit)][:1] + ["year"]
-    return next((unit for unit in announced if words.is_time and piece(cell, unit)), "")
+    if not words.is_time:
+        return ""
+    announced = [unit for unit in ("week", "month", "day") if words.has(unit)]
+    return next((unit for unit in [*announced[:1], "year"] if piece(cell, unit)), "")
 
 
 def parse_days(spelts: dict[str, Spelt], reading: Reading) -> dict[str, date]:
     """The day of each cell, once they have all helped to tell day from month."""
-    dates = {c: s.dayfirst for c, s in spelts.items() if s.dayfirst and len(s.form) > 1}
+    days = {cell: spelt.days[0] for cell, spelt in spelts.items() if spelt.shows_order}
     orders = []
     for form, _ in Counter(spelt.form for spelt in spelts.values()).most_common():
-        cells = {cell: spelt for cell, spelt in spelts.items() if spelt.form == form}
+        of_form = {cell: spelt for cell, spelt in spelts.items() if spelt.form == form}
         if form == "Excel day numbers" and reading.facts.get("date system") == "1904":
-            dates |= {cell: dates[cell] + timedelta(1462) for cell in cells}
-        if len(form) > 1:
+            days |= {cell: days[cell] + timedelta(_DAYS_FROM_1900_TO_1904) for cell in of_form}
+        if all(spelt.shows_order for spelt in of_form.values()):
             orders.append(form)
             continue
-        dayfirst = _order_shown(cells, reading)
+        dayfirst = _order_shown(of_form, reading)
         if dayfirst is None:
-            dayfirst = _order_that_fits(cells, set(dates.values()))
-        for cell, (by_day, by_month, _) in cells.items():
-            if day := (by_day or by_month) if dayfirst else (by_month or by_day):
-                dates[cell] = day
+            dayfirst = _order_that_fits(of_form, set(days.values()))
+        days |= {cell: spelt.days[0 if dayfirst else -1] for cell, spelt in of_form.items()}
+        orders.append(_order_in_words(dayfirst))
         reading.changed_by["date order"] = "dayfirst"
-        orders.append("day first" if dayfirst else "month first")
     reading.facts["date order"] = ", ".join(dict.fromkeys(orders))
-    # '20-03-01', '20-03-02' and so on must not pass for one date a year.
-    short = [cell for cell in dates if re.match(r"\s*\d\d(\D)\d\d\1\d\d(?!\d)", cell)]
-    if len({dates[cell].year for cell in short}) > max(len({c.strip()[:2] for c in short}), 2):
+    _check_short_years(days)
+    return _unswapped(days, spelts, reading)
+
+
+def _order_in_words(dayfirst: bool) -> str:
+    return "day first" if dayfirst else "month first"
+
+
+def _check_short_years(days: dict[str, date]) -> None:
+    """'20-03-01', '20-03-02' and so on must not pass for one date a year."""
+    short = [cell for cell in days if _SIX_DIGITS.match(cell)]
+    years_as_read = {days[cell].year for cell in short}
+    first_numbers = {cell.strip()[:2] for cell in short}
+    if len(years_as_read) > max(len(first_numbers), 2):
         raise CaseFileError(
-            f"{listed(short[0])} seems to begin with its year: write the year in full."
+            "{cell} seems to begin with its year: write the year in full.", cell=listed(short[0])
         )
-    return _unswapped(dates, spelts, reading)
 
 
 def _unswapped(
-    dates: dict[str, date], spelts: dict[str, Spelt], reading: Reading
+    days: dict[str, date], spelts: dict[str, Spelt], reading: Reading
 ) -> dict[str, date]:
     """A spreadsheet may have taken 01/03 for 3 January, and left 13/03 as text."""
-    taken = {cell: day for cell, day in dates.items() if spelts[cell].form == "year first"}
-    if 0 < len(taken) < len(dates) and all((d.day <= 12) == (c in taken) for c, d in dates.items()):
-        swapped = dates | {cell: date(day.year, day.day, day.month) for cell, day in taken.items()}
-        if _span(swapped.values()) < _span(dates.values()):
-            reading.warn(
-                f"Day and month were exchanged in {listed(taken, 2)} to fit the other dates."
-            )
-            return swapped
-    return dates
+    converted = {cell: day for cell, day in days.items() if spelts[cell].form == "year first"}
+    convertible = {cell for cell, day in days.items() if day.day <= _MONTHS}
+    if converted.keys() != convertible or not 0 < len(converted) < len(days):
+        return days
+    swapped = days | {cell: date(day.year, day.day, day.month) for cell, day in converted.items()}
+    if _span(swapped.values()) >= _span(days.values()):
+        return days
+    reading.warn(
+        "Day and month were exchanged in {cells} to fit the other dates.",
+        cells=listed(converted, 2),
+    )
+    return swapped
 
 
 def _order_shown(spelts: dict[str, Spelt], reading: Reading) -> bool | None:
     """Whether the day is first, by the option or by days above 12. One date may disagree."""
-    only = {
-        True: [cell for cell, spelt in spelts.items() if not spelt.monthfirst],
-        False: [cell for cell, spelt in spelts.items() if not spelt.dayfirst],
-    }
-    if not only[True] and not only[False]:
+    only_dayfirst = [cell for cell, spelt in spelts.items() if not spelt.monthfirst]
+    only_monthfirst = [cell for cell, spelt in spelts.items() if not spelt.dayfirst]
+    if not only_dayfirst and not only_monthfirst:
         return reading.dayfirst
-    dayfirst = len(only[True]) > len(only[False]) if reading.dayfirst is None else reading.dayfirst
-    agree, disagree = only[dayfirst], only[not dayfirst]
-    order = "day first" if dayfirst else "month first"
-    if disagree and not agree:
+    dayfirst = reading.dayfirst
+    if dayfirst is None:
+        dayfirst = len(only_dayfirst) > len(only_monthfirst)
+    agreeing = only_dayfirst if dayfirst else only_monthfirst
+    disagreeing = only_monthfirst if dayfirst else only_dayfirst
+    if not disagreeing:
+        return dayfirst
+    if not agreeing:
         raise CaseFileError(
-            "The date {disagree} cannot be {order}: {remedy}.",
-            disagree=listed(disagree[0]),
-            order=order,
+            "The date {cell} cannot be {order}: {remedy}.",
+            cell=listed(disagreeing[0]),
+            order=_order_in_words(dayfirst),
             remedy=ask("dayfirst"),
         )
-    if len(disagree) > 1 or (disagree and len(agree) == 1 and reading.dayfirst is None):
+    is_a_tie = len(agreeing) == 1 and reading.dayfirst is None
+    if len(disagreeing) > 1 or is_a_tie:
         raise CaseFileError(
-            f"Some dates are day first ({listed(only[True][0])}) and some month first "
-            f"({listed(only[False][0])}): write them all one way."
+            "Some dates are day first ({dayfirst}) and some month first ({monthfirst}): "
+            "write them all one way.",
+            dayfirst=listed(only_dayfirst[0]),
+            monthfirst=listed(only_monthfirst[0]),
         )
-    if disagree:
-        reading.warn(f"The dates are {order}, except {listed(disagree[0])}.")
+    reading.warn(
+        "The dates are {order}, except {cell}.",
+        order=_order_in_words(dayfirst),
+        cell=listed(disagreeing[0]),
+    )
     return dayfirst
 
 
@@ -243,22 +360,29 @@ def _order_that_fits(spelts: dict[str, Spelt], known: set[date]) -> bool:
     unclear = [cell for cell, spelt in spelts.items() if spelt.dayfirst != spelt.monthfirst]
     if not unclear:
         return True
-    ways = {
+    days_if_dayfirst = {
         True: {spelt.dayfirst for spelt in spelts.values() if spelt.dayfirst},
         False: {spelt.monthfirst for spelt in spelts.values() if spelt.monthfirst},
     }
     if len(known) > len(spelts):
-        slack = timedelta(7 * len(spelts))
-        first, last = min(known) - slack, max(known) + slack
-        near = [way for way, days in ways.items() if first <= min(days) and max(days) <= last]
-        fitting = [way for way in near if ways[way].isdisjoint(known)] or near
+        slack = timedelta(weeks=len(spelts))
+        near = [
+            dayfirst
+            for dayfirst, days in days_if_dayfirst.items()
+            if min(known) - slack <= min(days) and max(days) <= max(known) + slack
+        ]
+        filling_gaps = [each for each in near if days_if_dayfirst[each].isdisjoint(known)]
+        fitting = filling_gaps or near
         if len(fitting) == 1:
             return fitting[0]
-    elif spelts[unclear[0]].form == "." and _span(ways[True]) <= _span(ways[False]):
-        return True  # by custom, where the dates themselves agree
+    elif spelts[unclear[0]].form == ".":
+        # Dotted dates are day first by custom, where the dates themselves agree.
+        spans = {dayfirst: _span(days) for dayfirst, days in days_if_dayfirst.items()}
+        if spans[True] <= spans[False]:
+            return True
     raise CaseFileError(
-        "Dates such as {unclear} can be day first or month first: {remedy}.",
-        unclear=listed(unclear[0]),
+        "Dates such as {cell} can be day first or month first: {remedy}.",
+        cell=listed(unclear[0]),
         remedy=ask("dayfirst"),
     )
 

@@ -23,12 +23,7 @@ import charset_normalizer
 from python_calamine import CalamineError
 
 from epilib.cases import workbooks
-from epilib.cases.record import (
-    CaseFileError,
-    Reading,
-    ask,
-    listed,
-)
+from epilib.cases.record import CaseFileError, Reading, ask, listed, tidy
 from epilib.cases.words import UNSPACED, plain
 
 MAX_FILE_BYTES = 500_000_000
@@ -36,15 +31,42 @@ MAX_UNPACKED_BYTES = 300_000_000
 MAX_SHEET_CELLS = 20_000_000
 MAX_JSON_BYTES = 50_000_000
 MAX_JSON_DEPTH = 20
-ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-MAIN_PARTS = {workbooks.EXCEL, workbooks.OPEN_DOCUMENT}  # a zip with either is a workbook
+
+# The bytes with which files of each kind start.
+ZIP = b"PK\x03\x04"
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_PDF = b"%PDF"
+_PARQUET = b"PAR1"
 COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh9": bz2, b"\xfd7zXZ": lzma}
-DAMAGE: tuple[type, ...] = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError)
-DAMAGE += (RuntimeError, ValueError, LookupError, ExpatError, CalamineError, SubprocessError)
+
+MAIN_PARTS = {workbooks.EXCEL, workbooks.OPEN_DOCUMENT}  # a zip with either is a workbook
+# What the libraries raise on a damaged or locked file.
+DAMAGE: tuple[type, ...] = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    OSError,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    LookupError,
+    ExpatError,
+    CalamineError,
+    SubprocessError,
+)
 JSON_START = re.compile(rb'\s*(\{\s*"|\[\s*[\[{])')
+# All of a JSON text but the brackets that stand outside its strings.
 NO_BRACKETS = re.compile(rb'(?:"(?:[^"\\]++|\\.)*+"?|[^][{}"]++)++')
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json", ".parquet")
 ASIAN_ENCODINGS = ["cp932", "cp950", "gb18030", "cp949"]
+
+_HEADER_BYTES = 2000  # in which zero bytes and header words are looked for
+_SAMPLE_BYTES = 100_000  # on each side of the first byte that is not UTF-8
+_FEWEST_KNOWN_CHARACTERS = 4  # of header words, to show an Asian code page
+# In UTF-16, Latin text has its zero bytes on one side: this many times the other's, and some more.
+_ZEROS_RATIO = 10
+_STRAY_ZEROS = 4
+_COPIES_FOR_DETECTOR = 4  # it needs more text than a few names give
 
 
 class Grid(NamedTuple):
@@ -58,26 +80,32 @@ class Grid(NamedTuple):
 
 
 def read_grids(path: Path, reading: Reading) -> list[Grid]:
+    """Every text, sheet or list of records in a file, as delimited text."""
+    data = _read_bytes(path)
     try:
-        if not path.is_file():
-            raise CaseFileError(f"{str(path)!r} is {'a folder' if path.is_dir() else 'not found'}.")
-        _check_size("The file has", path.stat().st_size, MAX_FILE_BYTES)
-        data = path.read_bytes()
-    except OSError as error:
-        raise CaseFileError(f"{str(path)!r} cannot be opened: {error.strerror}.") from None
-    try:
-        members = _unpack(data)
-        return [
-            grid._replace(name="/".join(filter(None, [name, grid.name])))
-            for name, member in members.items()
-            for grid in _grids(member, reading)
-        ]
+        grids = []
+        for member, content in _unpack(data).items():
+            for grid in _grids(content, reading):
+                name = "/".join(filter(None, [member, grid.name]))
+                grids.append(grid._replace(name=tidy(name)))
+        return grids
     except BaseException as error:
         # A panic of the Rust library for workbooks is no Exception, and cannot be imported.
         damaged = isinstance(error, DAMAGE) or type(error).__name__ == "PanicException"
         if damaged and not isinstance(error, CaseFileError):
             raise CaseFileError("The file is damaged or locked: save it again.") from None
         raise
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        if not path.is_file():
+            problem = "a folder" if path.is_dir() else "not found"
+            raise CaseFileError(f"{str(path)!r} is {problem}.")
+        _check_size("The file has", path.stat().st_size, MAX_FILE_BYTES)
+        return path.read_bytes()
+    except OSError as error:
+        raise CaseFileError(f"{str(path)!r} cannot be opened: {error.strerror}.") from None
 
 
 def _check_size(subject: str, size: int, limit: int) -> None:
@@ -104,6 +132,7 @@ def _unpack(data: bytes) -> dict[str, bytes]:
 
 
 def _unzip(data: bytes) -> dict[str, bytes]:
+    """The members of a zip file, by name; none for any other file."""
     if not data.startswith(ZIP):
         return {}
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -114,12 +143,14 @@ def _unzip(data: bytes) -> dict[str, bytes]:
 
 
 def _grids(data: bytes, reading: Reading) -> list[Grid]:
+    """The grids of one file, which has been taken out of any archive."""
     if not data or data.isspace():
         raise CaseFileError("The file is empty.")
     parts = _unzip(data)
-    if data.startswith((b"%PDF", *COMPRESSED)) or (parts and MAIN_PARTS.isdisjoint(parts)):
+    is_another_zip = bool(parts) and MAIN_PARTS.isdisjoint(parts)
+    if is_another_zip or data.startswith((_PDF, *COMPRESSED)):
         raise CaseFileError("The file is a PDF or an archive in an archive: save its table as CSV.")
-    if data.startswith(b"PAR1"):
+    if data.startswith(_PARQUET):
         return [Grid("", _as_text(_parquet_rows(data)), {"format": "Parquet"})]
     if data.startswith((ZIP, OLD_EXCEL)):
         facts = workbooks.examine(data, parts, MAX_SHEET_CELLS)
@@ -130,10 +161,12 @@ def _grids(data: bytes, reading: Reading) -> list[Grid]:
     if JSON_START.match(text):
         tables = _json_tables(_parse_json(text), [])
         return [Grid(name, _as_text(rows), {"format": "JSON"}) for name, rows in tables]
-    return [Grid("", text, {"format": "delimited text", "encoding": encoding}, ",;\t|")]
+    facts = {"format": "delimited text", "encoding": encoding}
+    return [Grid("", text, facts, separators=",;\t|")]
 
 
 def _as_utf8(data: bytes, encoding: str) -> bytes:
+    """The text in UTF-8, with a line feed at the end of each line."""
     try:
         if encoding != "utf-8" or not data.isascii():
             data = data.decode(encoding).lstrip("\ufeff").encode()
@@ -143,10 +176,12 @@ def _as_utf8(data: bytes, encoding: str) -> bytes:
             encoding=listed(encoding),
             remedy=ask("encoding"),
         ) from None
-    data = data.rstrip(b"\x00\x1a")
+    data = data.rstrip(b"\x00\x1a")  # padding, and the end-of-file mark of old programs
     if b"\x00" in data:
         raise CaseFileError("The file is binary: if it is text, {remedy}.", remedy=ask("encoding"))
-    return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data
 
 
 def _detect_encoding(data: bytes) -> str:
@@ -154,24 +189,33 @@ def _detect_encoding(data: bytes) -> str:
         return "utf-8-sig"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
-    if max(even, odd) > 10 * min(even, odd) + 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
+    even_zeros = data[0:_HEADER_BYTES:2].count(0)
+    odd_zeros = data[1:_HEADER_BYTES:2].count(0)
+    if even_zeros > _ZEROS_RATIO * odd_zeros + _STRAY_ZEROS:
+        return "utf-16-be"
+    if odd_zeros > _ZEROS_RATIO * even_zeros + _STRAY_ZEROS:
+        return "utf-16-le"
     try:
         if not data.isascii():
             data.decode()
-        return "utf-8"
     except UnicodeDecodeError as error:
-        sample = data[max(error.start - 100_000, 0) : error.start + 100_000]
-    letters = re.findall(r"[^\x00-\x7f]", sample.decode(errors="replace"))
-    known = {page: _known_words(data[:2000], page) for page in ["utf-8", *ASIAN_ENCODINGS]}
-    if max(known.values()) >= 4:
+        sample = data[max(error.start - _SAMPLE_BYTES, 0) : error.start + _SAMPLE_BYTES]
+        return _code_page(data[:_HEADER_BYTES], sample)
+    return "utf-8"
+
+
+def _code_page(header: bytes, sample: bytes) -> str:
+    """The encoding of a text that is not valid UTF-8 within the sample."""
+    known = {page: _known_words(header, page) for page in ["utf-8", *ASIAN_ENCODINGS]}
+    if max(known.values()) >= _FEWEST_KNOWN_CHARACTERS:
         return max(known, key=lambda page: known[page])
-    if 2 * letters.count("\ufffd") < len(letters):
+    letters = re.findall(r"[^\x00-\x7f]", sample.decode(errors="replace"))
+    if 2 * letters.count("\N{REPLACEMENT CHARACTER}") < len(letters):
         return "utf-8"  # but for stray bytes: a code page would garble all the rest
     # A table is mostly digits, which mislead a detector, so it sees only the words in doubt.
     words = dict.fromkeys(re.findall(rb"[A-Za-z\xc0-\xff]{3,}", sample))
-    text = b" ".join([word for word in words if not word.isascii()] * 4)
+    in_doubt = [word for word in words if not word.isascii()]
+    text = b" ".join(in_doubt * _COPIES_FOR_DETECTOR)
     matches = charset_normalizer.from_bytes(text, cp_isolation=["cp1251", "cp1252"])
     possible = {page for match in matches for page in match.could_be_from_charset}
     return "cp1251" if possible == {"cp1251"} else "cp1252"
@@ -184,6 +228,7 @@ def _known_words(data: bytes, encoding: str) -> int:
 
 
 def _as_text(rows: Iterable[Iterable[object]]) -> bytes:
+    """Rows of values as text with tabs between the cells."""
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
     for row in rows:
@@ -196,15 +241,18 @@ def _cell_text(cell: object) -> str:
     if isinstance(cell, float):
         # The exponent keeps the number 1.234 from passing for a thousand and more.
         return f"{cell:.0f}" if cell.is_integer() else f"{cell:.15e}"
+    if isinstance(cell, datetime.datetime) and cell.tzinfo:
+        return cell.isoformat()  # it may be a local midnight that was stored in UTC
     if isinstance(cell, datetime.date):
-        return cell.isoformat()[:10]
+        return cell.isoformat().partition("T")[0]
     return "" if cell is None else " ".join(str(cell).split())
 
 
 def _parse_json(text: bytes) -> object:
     _check_size("The JSON has", len(text), MAX_JSON_BYTES)
     brackets = NO_BRACKETS.sub(b"", text)
-    if max(accumulate(1 if mark in b"[{" else -1 for mark in brackets)) > MAX_JSON_DEPTH:
+    depths = accumulate(1 if bracket in b"[{" else -1 for bracket in brackets)
+    if max(depths) > MAX_JSON_DEPTH:
         raise CaseFileError(
             f"The JSON is nested over the limit of {MAX_JSON_DEPTH} levels: save its records alone."
         )
@@ -220,8 +268,7 @@ def _json_tables(value: Any, path: list[str]) -> Iterator[tuple[str, Iterable[It
     """Each list of records, of rows or of columns, under the keys that lead to it."""
     name = ".".join(path)
     if isinstance(value, dict):
-        lists = {k: v for k, v in value.items() if isinstance(v, list) and v}
-        columns = [[k, *v] for k, v in lists.items() if not isinstance(v[0], dict | list)]
+        columns = [[field, *inner] for field, inner in value.items() if _is_column(inner)]
         if len(columns) > 1 and len(set(map(len, columns))) == 1:
             yield name, zip(*columns, strict=True)
         for field, inner in value.items():
@@ -235,7 +282,12 @@ def _json_tables(value: Any, path: list[str]) -> Iterator[tuple[str, Iterable[It
         yield name, [header, *(map(record.get, header) for record in records)]
 
 
+def _is_column(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and not isinstance(value[0], dict | list)
+
+
 def _fields(record: dict[str, Any], path: list[str]) -> Iterator[tuple[str, object]]:
+    """A record's plain values, with those of inner records under names such as 'cases.new'."""
     for field, value in record.items():
         if isinstance(value, dict):
             yield from _fields(value, [*path, field])
@@ -252,7 +304,8 @@ def _parquet_rows(data: bytes) -> Iterator[Iterable[object]]:
         file = parquet.ParquetFile(io.BytesIO(data))
         about = file.metadata
         workbooks.check_cells(about.num_rows, about.num_columns, MAX_SHEET_CELLS)
-        size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+        groups = map(about.row_group, range(about.num_row_groups))
+        size = sum(group.total_byte_size for group in groups)
         _check_size("The file unpacks to", size, MAX_UNPACKED_BYTES)
         yield file.schema_arrow.names
         for batch in file.iter_batches():

@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
 from epilib._messages import Message, Remedy
@@ -20,6 +21,7 @@ CHOICES: dict[str, tuple[object, ...]] = {
 }
 NAMES = ("region", "date_column", "region_column", "sheet", "encoding")
 
+MOST_CHOICES = 12  # columns or labels that a message lists for the user to choose from
 _LONGEST_QUOTE = 60  # characters of a file's text that a message shows
 _SHORTEST_PART_OF_A_NAME = 4  # letters: shorter names lie inside others by chance
 # Characters that a terminal obeys: control codes, and the marks that reverse the writing.
@@ -150,6 +152,7 @@ def _flag(option: str) -> str:
     return "--" + option.replace("_", "-")
 
 
+@cache
 def ask(option: str) -> Remedy:
     """The remedy of passing an option, whose value the user must choose."""
     flag = _flag(option)
@@ -176,10 +179,11 @@ def ask_where(column: str, value: str) -> Remedy:
     return Remedy(in_python, f"pass {flag}", {"where": {column: value}})
 
 
-def ask_repeated(choice: str) -> Remedy:
-    """The remedy of one choice for the rows that share a date."""
-    flag = f"--repeated {choice}"
-    return Remedy(f"pass repeated={choice!r} ({flag})", f"pass {flag}", {"repeated": choice})
+def ask_for(option: str, value: str) -> Remedy:
+    """The remedy of passing one value to an option."""
+    quoted = value if value.isidentifier() else f'"{value}"'
+    flag = f"{_flag(option)} {quoted}"
+    return Remedy(f"pass {option}={value!r} ({flag})", f"pass {flag}", {option: value})
 
 
 def leave_out(option: str) -> Remedy:

@@ -12,27 +12,44 @@ from babel import Locale
 
 WORDS = tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8"))
 
+_LONGEST_HEADER = 200  # characters that are searched for words
+# Words that are run together, as in 'totalcases', are split if each is of these lengths.
+_GLUED_LENGTHS = range(3, 13)
+_LONGEST_GLUED = 40
+_FIRST_UNSPACED = "\u0e00"  # the scripts from Thai on put no spaces between words
+_LEVELS = {"country": 1, "state": 2, "county": 3}
+_SHORTEST_MONTH_NAME = 3
+
 
 def plain(text: str) -> str:
     """Text in lower case and without accents."""
     if text.isascii():
         return text.lower()
     letters = unicodedata.normalize("NFKD", text)
-    return "".join(c for c in letters if not unicodedata.combining(c)).casefold()
+    return "".join(letter for letter in letters if not unicodedata.combining(letter)).casefold()
 
 
 @lru_cache(maxsize=65536)
 def key(text: str) -> str:
-    """What two spellings of one name share. The ages '1-4', '14' and '14+' stay apart."""
-    spaced = re.sub(r"(?<=\d)[\W_]+(?=\d)", "~", plain(text))
-    return re.sub(r"[^\w+<>~]|_", "", spaced)
+    """What two spellings of one name share. The ages '1-4', '14' and '14+' stay apart.
+
+    Examples
+    --------
+    >>> key("Côte d'Ivoire"), key("1 - 4")
+    ('cotedivoire', '1~4')
+    """
+    with_ranges_marked = re.sub(r"(?<=\d)[\W_]+(?=\d)", "~", plain(text))
+    return re.sub(r"[^\w+<>~]|_", "", with_ranges_marked)
 
 
 def find_name(name: str, names: Iterable[str]) -> str | None:
     """The column or label that an option names, in any letter case."""
-    if name in (names := list(names)):
+    names = list(names)
+    if name in names:
         return name
-    return next((other for other in names if key(name) and key(other) == key(name)), None)
+    if not key(name):
+        return None
+    return next((other for other in names if key(other) == key(name)), None)
 
 
 def _roles_by_word() -> dict[str, set[str]]:
@@ -44,28 +61,34 @@ def _roles_by_word() -> dict[str, set[str]]:
 
 
 def _any_of(words: Iterable[str]) -> re.Pattern[str]:
-    return re.compile("|".join(map(re.escape, sorted(words, key=len, reverse=True))))
+    """A pattern for any of the words, which tries the longest first."""
+    longest_first = sorted(words, key=len, reverse=True)
+    return re.compile("|".join(map(re.escape, longest_first)))
 
 
 ROLES = _roles_by_word()
 STEMS = _any_of(word[:-1] for word in ROLES if word.endswith("*"))
-# These scripts, from Thai on, put no spaces between words.
-UNSPACED = _any_of(word for word in ROLES if word >= "\u0e00")
+UNSPACED = _any_of(word for word in ROLES if word >= _FIRST_UNSPACED)
 PHRASES = [(re.compile(phrase), word) for phrase, word in WORDS["phrases"].items()]
 WHOLES = {key(word) for word in WORDS["wholes"].split()}
+_UNPLACED = {key(word) for word in WORDS["unplaced"].split()}
 
 
 def _roles(word: str) -> set[str]:
+    """The roles of a word, or else of the stem that it starts with."""
+    if word in ROLES:
+        return ROLES[word]
     stem = STEMS.match(word)
-    return ROLES.get(word) or (ROLES[stem[0] + "*"] if stem else set())
+    return ROLES[stem[0] + "*"] if stem else set()
 
 
 def _unglued(word: str) -> list[str]:
     """'totalcases' as two words; nothing if the word is not made of known ones."""
     if word in ROLES:
         return [word]
-    for cut in range(min(len(word) - 2, 12), 2, -1):
-        if word[:cut] in ROLES and (rest := _unglued(word[cut:])):
+    for cut in reversed(_GLUED_LENGTHS):
+        leaves_a_word = cut <= len(word) - 2
+        if leaves_a_word and word[:cut] in ROLES and (rest := _unglued(word[cut:])):
             return [word[:cut], *rest]
     return []
 
@@ -78,10 +101,12 @@ class Meaning:
     rest: str
 
     def has(self, *roles: str) -> bool:
+        """Whether any word has any of these roles."""
         return not self.roles.isdisjoint(roles)
 
     @cached_property
     def is_cases(self) -> bool:
+        """Whether it counts cases, and neither one class of them nor something else."""
         return self.has("case", "positive") and not self.has("other", "class", "code")
 
     @cached_property
@@ -93,15 +118,18 @@ class Meaning:
 
     @cached_property
     def is_count(self) -> bool:
+        """Whether it counts cases, or counts without saying what."""
         return self.is_cases or self.is_amount
 
     @cached_property
     def is_time(self) -> bool:
+        """Whether it announces dates, and no counts by date."""
         time = self.has("date", "week", "month", "year", "release")
         return time and not (self.is_count or self.has("other", "cumulative", "total", "new"))
 
     @cached_property
     def is_place(self) -> bool:
+        """Whether it announces places, and no counts by place."""
         place = self.has("continent", "country", "state", "county", "place")
         return place and not (self.is_count or self.has("other", "indicator"))
 
@@ -110,7 +138,7 @@ class Meaning:
         """1 for a country, 2 for a state, 3 for a county, and 0 for anything else."""
         if not self.is_place or self.has("continent"):
             return 0
-        return 1 if self.has("country") else 2 if self.has("state") else 3 * self.has("county")
+        return next((level for role, level in _LEVELS.items() if self.has(role)), 0)
 
     @cached_property
     def cumulative(self) -> bool | None:
@@ -124,41 +152,77 @@ class Meaning:
 
 @lru_cache(maxsize=65536)
 def meaning(header: str) -> Meaning:
-    """Read a header such as 'cumCasesByPublishDate', 'Заражений за день' or '新規陽性者数'."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200].replace("%", " percent "))
-    text = " ".join(re.findall(r"[^\W_]+", UNSPACED.sub(r" \g<0> ", plain(spaced))))
-    for phrase, word in PHRASES:
-        text = phrase.sub(word, text)
-    words = [part for word in text.split() for part in _unglued(word[:40]) or [word]]
+    """Read a header such as 'cumCasesByPublishDate', 'Заражений за день' or '新規陽性者数'.
+
+    Examples
+    --------
+    >>> words = meaning("newCases_Guinea")
+    >>> sorted(words.roles), words.rest
+    (['case', 'new'], 'guinea')
+    """
+    words = _words(header)
+    roles = frozenset().union(*map(_roles, words))
+    # A disease's name stays in the rest, so that 'flu cases' and 'RSV cases' differ.
     rest = "".join(word for word in words if _roles(word) <= {"illness"})
-    return Meaning(frozenset().union(*map(_roles, words)), rest)
+    return Meaning(roles, rest)
+
+
+def _words(header: str) -> list[str]:
+    text = header[:_LONGEST_HEADER].replace("%", " percent ")
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)  # between the words of 'newCases'
+    text = UNSPACED.sub(r" \g<0> ", plain(text))
+    text = " ".join(re.findall(r"[^\W_]+", text))
+    for phrase, replacement in PHRASES:
+        text = phrase.sub(replacement, text)
+    words = []
+    for word in text.split():
+        words += _unglued(word[:_LONGEST_GLUED]) or [word]
+    return words
 
 
 def names_region(header: str, region: str) -> bool:
     """Whether a header is the region's name, alone or with known words: 'Cases_Guinea'."""
-    found, wanted = meaning(header), meaning(region)
-    larger = (found.roles - wanted.roles) & {"state", "county", "position"}  # 'Mexico City'
-    return bool(region) and key(region) in key(header) and found.rest == wanted.rest and not larger
+    if not region or key(region) not in key(header):
+        return False
+    added_roles = meaning(header).roles - meaning(region).roles
+    is_another_place = added_roles & {"state", "county", "position"}  # as 'Mexico City' is
+    return meaning(header).rest == meaning(region).rest and not is_another_place
+
+
+def names_measure(label: str) -> bool:
+    """Whether a label is like 'confirmed', 'suspected' or 'deaths', and says what a row counts."""
+    return meaning(label).has("case", "positive", "class", "other", "cumulative")
+
+
+def names_no_place(label: str) -> bool:
+    """Whether a label is like 'Unassigned', 'Unknown county' or 'Unknown, Ohio'."""
+    first = label.partition(",")[0]
+    words = _words(first)
+    without_kind = [word for word in words if not _roles(word) & {*_LEVELS, "place", "group"}]
+    return key(first) in _UNPLACED or "".join(without_kind) in _UNPLACED
 
 
 def names_whole(label: str) -> bool:
     """Whether a label is like 'Total', 'All ages' or 'Nationwide'."""
-    first = plain(label).replace("_", " ").split()[:1]
-    return key(label) in WHOLES or any(word == "all" or "total" in _roles(word) for word in first)
+    if key(label) in WHOLES:
+        return True
+    words = plain(label).replace("_", " ").split()
+    return bool(words) and (words[0] == "all" or "total" in _roles(words[0]))
 
 
 @cache
 def countries() -> set[str]:
+    """The keys of the countries' English names."""
     return {key(name) for name in Locale("en").territories.values()}
 
 
 @cache
 def months() -> dict[str, int]:
     """The number of each month's name, whole or cut to three letters or more."""
-    numbers = {"mrz": 3, "maerz": 3}
+    numbers = {"mrz": 3, "maerz": 3}  # German spellings of March that Babel lacks
     for language in WORDS["languages"].split():
         for context in ("format", "stand-alone"):
             for number, name in Locale(language).months[context]["wide"].items():
-                for length in range(3, len(name) + 1):
+                for length in range(_SHORTEST_MONTH_NAME, len(name) + 1):
                     numbers.setdefault(plain(name)[:length], number)
     return numbers
