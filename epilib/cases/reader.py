@@ -143,6 +143,7 @@ def read_cases(
         - "file_dates": the first and last date of any region.
         - "line_list": whether each row of the file is a patient.
         - "count_columns": the headers of the counts that were read.
+        - "region_columns": the headers of the columns of labels that name the region.
         - "targets": the values of a column `target` in the rows that were read.
         - "releases": None, or the "column" of releases with its "values" and their "dates".
         - "rates": whether the values are rates or proportions, and so no counts.
@@ -396,6 +397,7 @@ class CaseFile:
             "period": PERIODS.get(totals.usual_gap(days), "irregular"),
             "line_list": self.index.columns.line_list,
             "count_columns": counts.headers,
+            "region_columns": tuple(column.strip() for column in region.columns),
             "targets": counts.targets,
             "releases": counts.releases,
             "rates": totals.are_rates(counts),

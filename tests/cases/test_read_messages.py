@@ -87,6 +87,7 @@ def test_control_characters_in_names_never_reach_a_terminal(table, control):
         assert all(region.isprintable() for region in read_regions(path))
         cases = read_cases(path, name)
         assert cases.name.isprintable() and cases.tolist() == [1]
+        assert cases.attrs["region_columns"] == (("state",) if "state" in header else ())
     assert read_cases(table("date,new", [(DAY, 1)]), name).name.isprintable()
 
 
