@@ -4,6 +4,7 @@ Each function takes the table that is saved beside its figure, and returns the f
 """
 
 from collections.abc import Mapping
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -18,6 +19,7 @@ _TWO_PANELS = (6.4, 6.2)
 _CURVE = style.METHOD_COLOURS["exponents"]
 _HEADROOM = 1.4  # the top of an axis over the highest report, which leaves room for the key
 _SIZE_RANGE = 4  # final sizes further than this factor from the printed one are drawn at the edge
+_DARK_SHARE = 60  # %: above this, a cell's shade needs white text
 _COLOURS = (_CURVE, style.BLUE, style.RED)
 _MARKERS = ("o", "s", "^")
 
@@ -39,10 +41,22 @@ def reports_and_curves(
     Returns
     -------
     Figure
+
+    Examples
+    --------
+    >>> dates = pd.date_range("2020-03-01", periods=3)
+    >>> table = pd.DataFrame({"reported": [1, 4, 2], "curve": np.nan}, dates)
+    >>> figure = reports_and_curves(table, "new cases a day")
+    >>> figure.axes[0].get_legend_handles_labels()[1]
+    ['reported', 'curve: no valid fit']
+    >>> plt.close(figure)
     """
     figure, ax = plt.subplots(figsize=_ONE_PANEL)
     ax.fill_between(table.index, table.reported, **style.BARS, label="reported")
-    looks = [{"color": style.INK, "lw": 1.2}, {"color": _CURVE, "lw": 2.4, "ls": "--"}]
+    looks: list[dict[str, Any]] = [
+        {"color": style.INK, "lw": 1.2},
+        {"color": _CURVE, "lw": 2.4, "ls": "--"},
+    ]
     for name, look in zip(table.columns[1:], looks, strict=False):
         label = f"{name}: no valid fit" if table[name].isna().all() else name
         ax.plot(table[name], **look, label=label)
@@ -67,11 +81,18 @@ def newest_shares(table: pd.DataFrame, m: int) -> Figure:
     Returns
     -------
     Figure
+
+    Examples
+    --------
+    >>> figure = newest_shares(pd.DataFrame({"reported": [0.3, 0.1], "smoothed": 0.2}), m=7)
+    >>> figure.axes[0].get_legend_handles_labels()[1]
+    ['reported', 'smoothed', '1/m: steady daily cases']
+    >>> plt.close(figure)
     """
     figure, ax = plt.subplots(figsize=_ONE_PANEL)
     dots, *lines = table.columns
     ax.plot(table[dots], **style.DOTS, label=dots)
-    looks = [{"color": style.INK, "ls": "--"}, {"color": _CURVE}]
+    looks: list[dict[str, Any]] = [{"color": style.INK, "ls": "--"}, {"color": _CURVE}]
     for name, look in zip(lines, looks[-len(lines) :], strict=True):
         ax.plot(table[name], **look, label=name)
     ax.axhline(1 / m, **style.MARK, label="1/m: steady daily cases")
@@ -95,6 +116,15 @@ def search(gaps: pd.DataFrame, first_day: pd.Timestamp, gap: float) -> Figure:
     Returns
     -------
     Figure
+
+    Examples
+    --------
+    >>> dates = pd.date_range("2020-03-01", periods=3)
+    >>> gaps = pd.DataFrame({"light": [9, 1, 5], "usual": 20, "strong": 30}, dates)
+    >>> figure = search(gaps, first_day=dates[1], gap=1)
+    >>> figure.axes[0].get_legend_handles_labels()[1]
+    ['light', 'usual', 'strong', 'the recovered setting']
+    >>> plt.close(figure)
     """
     figure, ax = plt.subplots(figsize=(6.4, 4.4))
     for name, colour, marker in zip(gaps, _COLOURS, _MARKERS, strict=True):
@@ -121,6 +151,16 @@ def final_sizes_by_first_day(sizes: pd.Series, printed: float, within: float) ->
     Returns
     -------
     Figure
+
+    Examples
+    --------
+    >>> dates = pd.date_range("2020-03-01", periods=3)
+    >>> choices = [dates, ["7-day mean", "usual", "strong"], [10, 11]]
+    >>> grid = pd.MultiIndex.from_product(choices, names=["first_day", "smoother", "shift"])
+    >>> figure = final_sizes_by_first_day(pd.Series([900, np.nan] * 9, grid), 1000, within=0.05)
+    >>> figure.axes[1].lines[0].get_ydata().tolist()
+    [50.0, 50.0, 50.0]
+    >>> plt.close(figure)
     """
     figure, (top, bottom) = plt.subplots(2, figsize=_TWO_PANELS, sharex=True)
     near = f"within {within:.0%} of the printed M"
@@ -157,6 +197,15 @@ def stability(usable: pd.Series) -> Figure:
     Returns
     -------
     Figure
+
+    Examples
+    --------
+    >>> choices = [[2, 3], ["1 case"], ["7-day mean"], ["largest", "halfway"]]
+    >>> grid = pd.MultiIndex.from_product(choices, names=["n", "first_day", "smoother", "shift"])
+    >>> figure = stability(pd.Series([80, 60, 20, 10], grid))
+    >>> [cell.get_text() for cell in figure.axes[0].texts]
+    ['80', '60']
+    >>> plt.close(figure)
     """
     shifts = usable.index.unique("shift")
     rows = usable.index.droplevel(["n", "shift"]).unique()
@@ -187,7 +236,7 @@ def stability(usable: pd.Series) -> Figure:
 def _write_cells(ax: Axes, table: pd.DataFrame) -> None:
     """Write each share in its cell, in white where the shade is dark."""
     for (row, column), share in np.ndenumerate(table.to_numpy()):
-        colour = "white" if share > 60 else style.INK
+        colour = "white" if share > _DARK_SHARE else style.INK
         ax.text(column, row, f"{share:.0f}", ha="center", va="center", color=colour)
 
 
@@ -203,6 +252,14 @@ def usable_by_week(shares: pd.DataFrame) -> Figure:
     Returns
     -------
     Figure
+
+    Examples
+    --------
+    >>> columns = pd.MultiIndex.from_product([["late start", "early start"], ["four", "others"]])
+    >>> figure = usable_by_week(pd.DataFrame([[60, 20, 0, 5]], [1], columns))
+    >>> figure.axes[0].get_legend_handles_labels()[1][:2]
+    ['four, late start', 'others, late start']
+    >>> plt.close(figure)
     """
     figure, ax = plt.subplots(figsize=(6.4, 4.4))
     methods = shares.columns.unique(0)
@@ -220,7 +277,7 @@ def usable_by_week(shares: pd.DataFrame) -> Figure:
 def three_curves(
     fits: pd.DataFrame, daily: Mapping[str, pd.Series], dates: Mapping[str, pd.Timestamp]
 ) -> Figure:
-    """Draw the logistic curve, Richards' and F over the daily cases of four countries.
+    """Draw the logistic curve, Richards' and F over the daily cases of up to four countries.
 
     Parameters
     ----------
@@ -235,10 +292,20 @@ def three_curves(
     Returns
     -------
     Figure
+
+    Examples
+    --------
+    >>> dates = pd.date_range("2020-03-01", periods=3)
+    >>> rows = pd.MultiIndex.from_product([["Italy"], ["exponents", "logistic", "richards"], dates])
+    >>> fits = pd.DataFrame({"fit": 3, "low": 2, "high": 5}, rows)
+    >>> figure = three_curves(fits, {"Italy": pd.Series([1, 4, 2], dates)}, {"Italy": dates[1]})
+    >>> figure.axes[0].get_legend_handles_labels()[1][2:5]
+    ['logistic', 'Richards', 'two exponents']
+    >>> plt.close(figure)
     """
     figure, axes = plt.subplots(2, 2, figsize=(6.8, 6.0), sharex=True)
     labels = {"logistic": "logistic", "richards": "Richards", "exponents": "two exponents"}
-    for ax, (country, reported) in zip(axes.flat, daily.items(), strict=True):
+    for ax, (country, reported) in zip(axes.flat, daily.items(), strict=False):
         ax.fill_between(reported.index, reported, **style.BARS, label="reported")
         ax.axvline(dates[country], **style.MARK, label="last day fitted")
         for (curve, label), dashes in zip(labels.items(), ("-.", "--", "-"), strict=True):
