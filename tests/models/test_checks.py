@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from epilib.inference.classic_curves import fit_logistic, fit_richards
 from epilib.inference.sir_regression import fit_sir
 from epilib.models import FitError, fit_delay, nine_steps, smooth
 from epilib.models.checks import daily_totals
-from epilib.models.richards import fit_logistic, fit_richards
 
 TOTALS = 1e4 / (1 + np.exp(-0.15 * np.arange(-30, 30)))
 DAYS = pd.date_range("2020-03-01", periods=60)
