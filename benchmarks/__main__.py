@@ -8,6 +8,7 @@ from importlib import import_module
 NAMES = [
     "figures",
     "fit",
+    "fit_waves",
     "forecast",
     "intervals",
     "repairs",

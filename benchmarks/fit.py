@@ -1,20 +1,53 @@
-"""The two-exponent fit on 100 real waves, beside SciPy's curve_fit on the same loss and starts."""
+"""The time of `epilib.fit`; and the two-exponent fit beside SciPy's curve_fit, on 100 waves."""
 
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import curve_fit, nnls
 
+import epilib
 from benchmarks.measure import ratio, side_by_side
 from epilib.datasets import pinned
 from epilib.datasets.waves import DAY, weekly_mean
 from epilib.forecasting.papers import wave_start
+from epilib.inference.noise import noisy_counts
+from epilib.inference.one_wave.fitting import METHODS, NEED_POPULATION
 from epilib.inference.regularised import PENALTY, fit_exponents, minimise, prior_exponents, starts
-from epilib.models import FitError
+from epilib.models import Exponents, FitError
 from epilib.models.smoother import smooth
+
+LENGTHS = (75, 150, 300, 600)  # days
+ROUNDS = 3  # each with other noise
+
+
+def simulated_wave(days: int, seed: int) -> pd.Series:
+    """A wave like Italy's first, stretched to fill the days."""
+    curve = Exponents(M=2e5, C=(2000, 15), alpha=(0.18, 0.05))
+    mean = np.diff(curve(np.linspace(0, 150, days + 1)))
+    return pd.Series(noisy_counts(mean, seed).cumsum(), pd.date_range("2030-01-01", periods=days))
+
+
+def seconds_to_fit(model: str, days: int, seed: int) -> float:
+    """CPU seconds for the fit with all of its intervals."""
+    cases = simulated_wave(days, seed)
+    population = 6e7 if model in NEED_POPULATION else None
+    began = time.process_time()
+    epilib.fit(cases, model, population=population)
+    return time.process_time() - began
+
+
+def fit_times() -> Iterator[str]:
+    yield f"median CPU seconds for {LENGTHS} days; target 2 for 150, and at most linear growth"
+    for model in METHODS:
+        seconds = [
+            [seconds_to_fit(model, days, seed) for seed in range(ROUNDS)] for days in LENGTHS
+        ]
+        yield f"  {model}: {', '.join(f'{median:.2f}' for median in np.median(seconds, axis=1))}"
 
 
 def waves() -> list[np.ndarray]:
@@ -29,6 +62,7 @@ def waves() -> list[np.ndarray]:
 
 
 def ours(totals: np.ndarray) -> float:
+    """The misfit of our regularised fit."""
     try:
         return fit_exponents(totals).misfit
     except FitError:  # the least loss has Q = 0: it is still a misfit to compare
@@ -59,6 +93,7 @@ def scipys(totals: np.ndarray, bounded: bool) -> float:
 
 
 def run() -> Iterator[str]:
+    yield from fit_times()
     data = waves()
 
     def misfits(fit: Callable[[np.ndarray], float]) -> np.ndarray:

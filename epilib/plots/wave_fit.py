@@ -4,6 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.dates import ConciseDateFormatter
 
 from epilib.plots import style
 
@@ -42,9 +43,9 @@ def draw_wave_fit(
     -------
     Axes
     """
-    is_new_figure = ax is None
+    figure = None
     if ax is None:
-        _, ax = plt.subplots(figsize=SIZE, layout="constrained")
+        figure, ax = plt.subplots(figsize=SIZE, layout="constrained")
     gaps = np.diff(reported.index) / DAY
     unit, days_in_unit = ("week", 7) if np.median(gaps) >= 7 else ("day", 1)
     rates = days_in_unit * np.diff(reported) / gaps
@@ -64,8 +65,10 @@ def draw_wave_fit(
     ax.set(xlabel="Date", ylabel=f"New cases a {unit}")
     ax.set_title(_title(reported.name, model, final_size), parse_math=False)
     ax.legend()
-    if is_new_figure:
-        style.finish(ax.figure)  # type: ignore[arg-type]
+    if figure is not None:
+        style.finish(figure)
+    else:  # leave the rest of the caller's figure alone
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))
     return ax
 
 

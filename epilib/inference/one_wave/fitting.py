@@ -10,7 +10,11 @@ import pandas as pd
 
 from epilib.inference.one_wave import procedures, shape, wave_models
 from epilib.inference.one_wave.likelihood import by_likelihood, require_passed_peak
-from epilib.inference.one_wave.refusals import SeveralWavesError, TooFewReportsError
+from epilib.inference.one_wave.refusals import (
+    NoFinalSizeError,
+    SeveralWavesError,
+    TooFewReportsError,
+)
 from epilib.inference.one_wave.result import Solution, WaveFit
 from epilib.inference.one_wave.span import Date, Span
 from epilib.inference.series import running_totals
@@ -20,6 +24,9 @@ from epilib.models.seihdr import SEIHDR
 FEWEST_CASES = 20
 FEWEST_ROWS = 4
 FEWEST_DAYS = 14  # two weeks, the least in which a fall can be seen
+# As a fitted rate of decay nears 0, the final size grows without bound. It is refused when this
+# many times the wave's cases so far would be still to come.
+MOST_TO_COME = 3
 
 SEIHDR_RATES = tuple(field.name for field in fields(SEIHDR) if field.name not in ("beta_I", "N"))
 LEAST_WHOLE = {"lag": 1, "window": 3, "n": 1, "shift": 1}  # the settings that are whole numbers
@@ -124,7 +131,9 @@ def fit(
     if len(waves) > 1:
         raise SeveralWavesError([(wave.start, wave.end) for wave in waves])
     require_passed_peak(span)
-    return WaveFit(model, method, span, solve(span, **given))
+    solution = solve(span, **given)
+    _refuse_endless_tail(model, span, solution.parameters.estimate["final_size"])
+    return WaveFit(model, method, span, solution)
 
 
 def _checked_method(model: str, method: str, settings: dict[str, Any]) -> _Method:
@@ -157,6 +166,13 @@ def _check_value(name: str, value: Any) -> None:
         positive(**setting)
     else:
         non_negative(**setting)
+
+
+def _refuse_endless_tail(model: str, span: Span, final_size: float) -> None:
+    times = (final_size - span.totals[-1]) / shape.cases_so_far(span)
+    if not times <= MOST_TO_COME:
+        reason = f"its cases fall so slowly that {times:,.0f} times as many would be still to come"
+        raise NoFinalSizeError(model, reason)
 
 
 def _require_enough_reports(span: Span) -> None:

@@ -20,13 +20,16 @@ from epilib.inference.one_wave.wave_models import WaveModel
 from epilib.inference.search import Box, Ranges, minimise
 from epilib.models.checks import Array
 
-PREFERRED_COUNTS = 9  # quiet weeks before the wave are kept if there would be fewer without them
+PREFERRED_COUNTS = 11  # quiet weeks before the wave are kept if there would be fewer without them
 FEWEST_SPARE_COUNTS = 1  # beyond one for each parameter
-CLEAR_FALL = 0.5  # of the peak: a wave that has stayed below it for two weeks has peaked
-LONG_AFTER_PEAK = 21  # days
+FEWEST_REPORTS_AFTER_PEAK = 2  # one low report may be incomplete, and a 0 may be missing
+LONG_AFTER_HIGHEST_WEEK = 21  # days
+LONG_AFTER_FITTED_PEAK = 14  # days
 MOST_MISPLACED = 1 / 3  # of the cases, beyond what chance would misplace
 ENDED = 0.01  # the most of its cases to come that a run may put in its last week
-BAND_ANCHORS = 4
+# An upper end of this many times the cases so far is set by the search's limits, not by the data.
+AS_GOOD_AS_OPEN = 30
+NOISY_SPANS = 3  # the noise of the reports to come is summed over this many lengths of the span
 
 
 def by_likelihood(
@@ -37,6 +40,7 @@ def by_likelihood(
     **settings: float,
 ) -> Solution:
     """Fit the wave without its quiet lead-in, or only its last `window` days."""
+    so_far = shape.cases_so_far(span)
     span = shape.without_lead_in(span, PREFERRED_COUNTS)
     if window is not None:
         span = span.rows(int(np.searchsorted(span.days, span.last_day - window)))
@@ -64,12 +68,13 @@ def by_likelihood(
         def daily(**searched: float) -> Array:
             return np.diff(model.totals(with_eve, **searched)).clip(min=0)
 
-        return fit.band(daily, BAND_ANCHORS)
+        return fit.band(daily)
 
     _refuse_poor_fit(name, span, totals(span.days))
-    rows = {"final_size": span.totals[-1] + np.array(_to_come(name, model, fit, span, added))}
+    to_come = _to_come(name, model, fit, span, added, so_far)
+    rows = {"final_size": span.totals[-1] + np.array(to_come)}
     for row, quantity in model.reported.items():
-        rows[row] = np.minimum(fit.interval(quantity), model.ceilings.get(row, np.inf))
+        rows[row] = np.clip(fit.interval(quantity), *model.possible.get(row, (0, np.inf)))
     table = pd.DataFrame.from_dict(rows, orient="index", columns=list(Interval._fields))
     return Solution(span, table.loc[[*model.reported, "final_size"]], totals, band)
 
@@ -78,20 +83,24 @@ def require_passed_peak(span: Span) -> None:
     """Raise `PeakNotPassedError`, unless the reports show that new cases have peaked.
 
     A clear fall settles it. Otherwise a logistic curve is fitted, whose peak must lie before the
-    last report: with 95% confidence, unless the highest week too is long past.
+    last report. The more recent that peak is, the more evidence it needs.
     """
-    weekly = span.weekly
-    if len(weekly) >= 4:
-        second_highest = np.sort(weekly)[-2]  # the highest may be a backlog
-        if weekly[-2:].max() < CLEAR_FALL * second_highest:
-            return
-    if weekly[-1] >= weekly.max():
+    if shape.has_clearly_fallen(span):
+        return
+    end_of_highest_week = span.week_ends[1:][span.weekly == span.weekly.max()][-1]
+    if np.count_nonzero(span.counts[end_of_highest_week:]) < FEWEST_REPORTS_AFTER_PEAK:
         raise PeakNotPassedError(span.end)
     span = shape.without_lead_in(span, PREFERRED_COUNTS)
-    peak = _fit_counts(wave_models.logistic(span), span).interval("fast_day")
-    is_long_past = span.last_day - shape.peak_day(span) >= LONG_AFTER_PEAK
-    if (peak.estimate if is_long_past else peak.high) >= span.last_day:
-        raise PeakNotPassedError(span.end)
+    fit = _fit_counts(wave_models.logistic(span, has_peaked=False), span)
+    peak = fit.interval("fast_day")
+    days_since = span.last_day - peak.estimate
+    if peak.high < span.last_day:
+        return
+    if days_since > 0 and span.last_day - shape.peak_day(span) >= LONG_AFTER_HIGHEST_WEEK:
+        return
+    if days_since >= LONG_AFTER_FITTED_PEAK and np.isfinite(fit.interval("M").high):
+        return
+    raise PeakNotPassedError(span.end)
 
 
 def _fit_counts(model: WaveModel, span: Span) -> CountFit:
@@ -143,7 +152,12 @@ def _refuse_poor_fit(name: str, span: Span, fitted_totals: Array) -> None:
 
 
 def _to_come(
-    name: str, model: WaveModel, fit: CountFit, span: Span, added: Callable[..., Array]
+    name: str,
+    model: WaveModel,
+    fit: CountFit,
+    span: Span,
+    added: Callable[..., Array],
+    so_far: float,
 ) -> Interval:
     """The cases still to come. Their interval holds the noise of the reports to come as well."""
     at_end = partial(added, np.array([model.final_day]))
@@ -151,13 +165,15 @@ def _to_come(
     mean = fit.interval(lambda **searched: at_end(**searched)[0] + 1, open_at_limits=False)
     estimate, low, high = (np.array(mean) - 1).clip(min=0)
 
+    if high > AS_GOOD_AS_OPEN * so_far:
+        high = np.inf
     if np.isfinite(model.final_day):
         last_week = np.array([model.final_day - WEEK, model.final_day])
         if np.diff(added(last_week, **fit.estimate))[0] > ENDED * estimate + 1:
             raise NoFinalSizeError(name, "its best fit does not bring the wave to an end")
 
     period = round(span.last_day / len(span.counts))
-    future_days = span.last_day + period * np.arange(1, 3 * len(span.counts))
+    future_days = span.last_day + period * np.arange(1, NOISY_SPANS * len(span.counts))
     future_counts = np.diff(added(future_days, **fit.estimate), prepend=0)
     noise = np.sqrt(CUTOFF * fit.noise_variance(future_counts).sum())
     return Interval(

@@ -20,13 +20,7 @@ from epilib.models.exponents import nine_steps_at, recovered_rule
 from epilib.models.sir import SIR
 from epilib.models.smoother import never_falling, smooth
 
-# Cases from before the span count as the wave's own if they are no more than this many weeks of
-# its first week's. More than that must come from earlier waves.
-MOST_EARLIER_WEEKS = 8
-# The final size of a model that is carried forward at a constant rate of decay grows without
-# bound as that rate nears 0. It is refused beyond this many times the wave's cases so far.
-MOST_TO_COME = 3
-DAYS_TO_END = 3650
+DAYS_TO_END = 3650  # a model is run this long for its final size
 
 
 def delay(
@@ -44,7 +38,7 @@ def delay(
 
     reproduction_number = model.a * (model.K - smoothed[-1]) * lag
     _require_decay("delay", reproduction_number)
-    final_size = _bounded("delay", span, totals(np.array([span.last_day + DAYS_TO_END]))[0])
+    final_size = totals(np.array([span.last_day + DAYS_TO_END]))[0]
     return _solution(span, window, totals, a=model.a, K=model.K, final_size=final_size)
 
 
@@ -54,7 +48,7 @@ def sir(span: Span, population: float, gamma: float = DEFAULT_GAMMA) -> Solution
     β is its formula (3), N × new cases / (S × I), on the mean of the last week.
     """
     reported = never_falling(span.daily_totals())
-    ill = reported[-1] - _of_earlier_waves(span)
+    ill = shape.cases_so_far(span)
     susceptible = population - reported[-1]
     new_cases = (reported[-1] - reported[-1 - WEEK]) / WEEK
     beta = population * new_cases / (susceptible * ill)
@@ -62,17 +56,17 @@ def sir(span: Span, population: float, gamma: float = DEFAULT_GAMMA) -> Solution
 
     def totals(days: np.ndarray) -> Array:
         days_ahead = max(int(days[-1]) - span.last_day, 1)
-        run = model.simulate(ill, days_ahead, recovered=_of_earlier_waves(span))
+        run = model.simulate(ill, days_ahead, recovered=shape.of_earlier_waves(span))
         return np.append(reported, population - run.S[1:])[days]
 
     _require_decay("sir", beta / gamma * susceptible / population)
-    final_size = _bounded("sir", span, totals(np.array([span.last_day + DAYS_TO_END]))[0])
+    final_size = totals(np.array([span.last_day + DAYS_TO_END]))[0]
     return _solution(span, WEEK, totals, beta=beta, final_size=final_size)
 
 
 def exponents(span: Span, n: int = DEFAULT_EXPONENTS, shift: int | None = None) -> Solution:
     """The nine steps, by the recovered rule. The forecast is the curve itself, as in step 8."""
-    earlier = _of_earlier_waves(span)
+    earlier = shape.of_earlier_waves(span)
     own_totals = span.daily_totals() - earlier
     setting = recovered_rule(own_totals, n)
     if shift is not None:
@@ -91,35 +85,29 @@ def exponents(span: Span, n: int = DEFAULT_EXPONENTS, shift: int | None = None) 
     rows = {"M": curve.M}
     rows |= {f"C_{term}": C for term, C in enumerate(curve.C, start=1)}
     rows |= {f"alpha_{term}": alpha for term, alpha in enumerate(curve.alpha, start=1)}
-    final_size = _bounded("exponents", span, earlier + curve.M)
+    final_size = earlier + curve.M
     return _solution(span, setting.days, totals, **rows, final_size=final_size)
 
 
 def logistic(span: Span) -> Solution:
     """Least squares on the totals, as notebook 05 fits this rival of the curve F."""
-    return _rival("logistic", fit_logistic, span, ["K", "C", "alpha"])
+    return _rival(fit_logistic, span, ["K", "C", "alpha"])
 
 
 def richards(span: Span) -> Solution:
     """Least squares on the totals, as notebook 05 fits this rival of the curve F."""
-    return _rival("richards", fit_richards, span, ["K", "C", "alpha", "xi"])
+    return _rival(fit_richards, span, ["K", "C", "alpha", "xi"])
 
 
-def _rival(name: str, fit: Callable[[Array], RichardsFit], span: Span, rows: list[str]) -> Solution:
+def _rival(fit: Callable[[Array], RichardsFit], span: Span, rows: list[str]) -> Solution:
     span = shape.without_lead_in(span, fewest_counts=len(rows) + 1)
-    curve = fit(never_falling(span.daily_totals())[1:] - _of_earlier_waves(span)).curve
+    curve = fit(never_falling(span.daily_totals())[1:] - shape.of_earlier_waves(span)).curve
     offset = span.totals[-1] - curve(span.last_day)  # to pass through the last report
     values = {row: getattr(curve, row) for row in rows}
-    final_size = _bounded(name, span, float(offset + curve.K))
+    final_size = float(offset + curve.K)
     return _solution(
         span, span.last_day, lambda days: offset + curve(days), **values, final_size=final_size
     )
-
-
-def _of_earlier_waves(span: Span) -> float:
-    """How much of the total on day 0 is no part of this wave."""
-    is_own = span.totals[0] <= MOST_EARLIER_WEEKS * span.weekly[0]
-    return 0 if is_own else max(span.totals.min(), 0)
 
 
 def _require_decay(name: str, reproduction_number: float) -> None:
@@ -129,15 +117,6 @@ def _require_decay(name: str, reproduction_number: float) -> None:
             f"in its last days each case causes {reproduction_number:.2f} more, so the wave would "
             "go on until the population ran out",
         )
-
-
-def _bounded(name: str, span: Span, final_size: float) -> float:
-    so_far = span.totals[-1] - _of_earlier_waves(span)
-    times = (final_size - span.totals[-1]) / so_far
-    if times > MOST_TO_COME:
-        reason = f"its cases fall so slowly that {times:,.0f} times as many would be still to come"
-        raise NoFinalSizeError(name, reason)
-    return final_size
 
 
 def _solution(

@@ -84,5 +84,5 @@ class TooFewReportsError(FitError):
     def __str__(self) -> str:
         return (
             f"The fit needs {self.needed} {self.what} or more, and the span has {self.found}. "
-            "Widen it with start and end, or wait for more reports."
+            "Widen it (start, end or window), or wait for more reports."
         )

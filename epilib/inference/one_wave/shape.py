@@ -16,12 +16,18 @@ SEPARATE_WAVES = [{"height": 0.3, "trough": 0.5}, {"height": 0.1, "trough": 0.2}
 # of 0.5, and real counts scatter about twice as much.
 LEAST_RISE_OF_ROOT = 3
 
+# Cases from before the span count as the wave's own if they are no more than this many weeks of
+# its first week's. More than that must come from earlier waves.
+MOST_EARLIER_WEEKS = 8
+CLEAR_FALL = 0.5  # as a share of the peak
 LEAD_IN_LEVEL = 0.1  # the share of the way from the lowest week before the peak up to the peak
 
 
 def smoothed_weeks(span: Span) -> Array:
     """Weekly cases without single weeks of backlog or of missing reports."""
     medians = median_filter(span.weekly, size=3, mode="mirror")
+    # An end week has one neighbour, and takes the lower of the two, lest it pass for the peak.
+    medians[[0, -1]] = np.minimum(medians, span.weekly)[[0, -1]]
     return convolve1d(medians, [0.25, 0.5, 0.25], mode="nearest")
 
 
@@ -65,6 +71,25 @@ def peak_day(span: Span) -> float:
     """The middle of that week."""
     week = peak_week(span)
     return float(span.days[span.week_ends[week : week + 2]].mean())
+
+
+def has_clearly_fallen(span: Span) -> bool:
+    """Are both of the last two weeks far below the peak? One alone may be a missing report."""
+    if len(span.weekly) < 4:
+        return False
+    second_highest = np.sort(span.weekly)[-2]  # the highest may be a backlog
+    return bool(span.weekly[-2:].max() < CLEAR_FALL * second_highest)
+
+
+def of_earlier_waves(span: Span) -> float:
+    """How much of the total on day 0 is no part of this wave."""
+    is_own = span.totals[0] <= MOST_EARLIER_WEEKS * span.weekly[0]
+    return 0 if is_own else max(span.totals.min(), 0)
+
+
+def cases_so_far(span: Span) -> float:
+    """The wave's own cases, up to the last report."""
+    return span.totals[-1] - of_earlier_waves(span)
 
 
 def width(span: Span) -> float:

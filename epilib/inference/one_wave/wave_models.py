@@ -1,7 +1,8 @@
 """The six models as the likelihood sees them: what is searched, within which limits, and reported.
 
 The equations are those of `epilib.models`. Starts and limits are set by the wave's own size and
-time scale, so that they suit a disease of any speed.
+time scale, so that they suit a disease of any speed. Each range is (start, low, high). A start
+is a rough guess, and a limit lies well beyond any single wave, unless a comment says otherwise.
 """
 
 from collections.abc import Callable
@@ -30,6 +31,8 @@ PAPER_SEIHDR = AS_RUN["Italy"]
 LOGISTIC_RATE = 4  # a logistic wave's rate α, times its width
 LARGEST_EXPONENT = 500  # of e, so that a curve's C stays a finite number
 FASTEST_DAILY_GROWTH = 0.6  # beyond it, one day's step of the delay model can overshoot K
+MOST_INFECTED = 0.9  # the share of a compartment model's people who may be infected on day 0
+MOST_IMMUNE = 0.999
 SHORTEST_RUN = 365  # days: a model with no closed form is run this long for its final size,
 WIDTHS_RUN = 8  # or for this many of the wave's widths if that is longer
 
@@ -46,16 +49,22 @@ class WaveModel:
     final_day: float = np.inf  # by which the wave has ended
     other_starts: list[dict[str, float]] = field(default_factory=list)
     linear: bool = False  # too costly to profile: see `fit_counts`
-    ceilings: dict[str, float] = field(default_factory=dict)  # of reported rows, set by the user
+    # The least and the most that some reported rows can be, whatever their intervals say.
+    possible: dict[str, tuple[float, float]] = field(default_factory=dict)
 
 
 def _within(start: float, low: float, high: float) -> tuple[float, float, float]:
     return min(max(start, low), high), low, high
 
 
+def _cases(span: Span) -> float:
+    """The span's new cases. Unlike the sum of its counts, this cannot be negative."""
+    return shape.width(span) * span.weekly.max() / WEEK
+
+
 def _size_range(span: Span) -> tuple[float, float, float]:
     """For a number of the order of the wave's cases."""
-    cases = shape.width(span) * span.weekly.max() / WEEK
+    cases = _cases(span)
     return 1.3 * cases, cases / 10, 1000 * cases
 
 
@@ -64,6 +73,12 @@ def _day_range(span: Span) -> tuple[float, float, float]:
     peak = shape.peak_day(span)
     reach = 5 * shape.width(span)
     return peak, peak - reach, peak + reach
+
+
+def _past_day_range(span: Span) -> tuple[float, float, float]:
+    """Likewise, for a day that is known not to lie after the last report."""
+    peak, earliest, latest = _day_range(span)
+    return peak, earliest, min(latest, span.last_day)
 
 
 def _rate_range(span: Span) -> tuple[float, float, float]:
@@ -83,11 +98,12 @@ def _opening_pace(span: Span) -> float:
     return max(span.weekly[0], span.weekly.max() / 100) / WEEK
 
 
-def logistic(span: Span) -> WaveModel:
+def logistic(span: Span, has_peaked: bool = True) -> WaveModel:
     """K / (1 + C exp(−αt)), searched by the day of its peak in place of C."""
+    peak_days = _past_day_range(span) if has_peaked else _day_range(span)
     return WaveModel(
         totals=lambda days, **searched: daily_curves.logistic(**searched)(days),
-        ranges={"M": _size_range(span), "fast": _rate_range(span), "fast_day": _day_range(span)},
+        ranges={"M": _size_range(span), "fast": _rate_range(span), "fast_day": peak_days},
         reported={
             "K": "M",
             "C": lambda **searched: daily_curves.logistic(**searched).C,
@@ -103,7 +119,7 @@ def richards(span: Span) -> WaveModel:
         ranges={
             "M": _size_range(span),
             "slow": _rate_range(span),
-            "slow_day": _day_range(span),
+            "slow_day": _past_day_range(span),
             "xi": (1.5, 0.1, 100),  # at 100 the curve is all but Gompertz's
         },
         reported={
@@ -132,11 +148,11 @@ def exponents(span: Span, n: int = DEFAULT_EXPONENTS) -> WaveModel:
     def of_term(letter: str, term: int, /, **searched: float) -> float:
         return getattr(curve(**searched), letter)[term - 1]
 
-    peak, earliest, latest = _day_range(span)
+    peak = shape.peak_day(span)
     rate, slowest, fastest = _rate_range(span)
     ranges = {"M": _size_range(span), "alpha_1": _within(1.3 * rate, slowest, fastest)}
     ranges |= {f"ratio_{term}": (0.5, 0.1, 0.9) for term in terms[1:]}
-    ranges |= {f"day_{term}": (peak, earliest, min(latest, span.last_day)) for term in terms}
+    ranges |= {f"day_{term}": _past_day_range(span) for term in terms}
     reported: dict[str, Quantity] = {"M": "M"}
     for letter in "C", "alpha":
         reported |= {f"{letter}_{term}": partial(of_term, letter, term) for term in terms}
@@ -151,46 +167,56 @@ def exponents(span: Span, n: int = DEFAULT_EXPONENTS) -> WaveModel:
 def delay(span: Span, lag: int = DEFAULT_LAG, population: float | None = None) -> WaveModel:
     """The article's equation (4), with K fitted, up to the `population` if that is given.
 
-    On day 0 there are `pace` new cases a day, growing at the rate `growth`, and `left` people are
-    still susceptible. The days before are taken to have grown at that rate too, which settles a.
+    On day 0 there are `pace` new cases a day, growing at the rate `growth`. The days before are
+    taken to have grown at that rate too, which settles the reproduction number on day 0. K is
+    searched through the share of it that the span's cases make up. That share must be enough for
+    the peak to have passed, and `margin` says how far it lies from there towards 1.
     """
     total = span.totals[0]
+    cases = _cases(span)
+    most_susceptible = np.inf if population is None else population - total
     days_ago = np.arange(lag)
 
-    def model(growth: float, left: float, pace: float) -> Delay:
-        cases_per_active = 1 / np.exp(-growth * (days_ago + 1)).sum()
-        return Delay(a=cases_per_active / left, K=left, lag=lag)  # counted from day 0
+    def model(growth: float, margin: float, pace: float) -> Delay:
+        """With its totals counted from day 0."""
+        reproduction_number = lag / np.exp(-growth * (days_ago + 1)).sum()  # a K l
+        least_share = max(1 - 1 / reproduction_number, cases / most_susceptible)
+        K = cases / (least_share + margin * (1 - least_share))
+        return Delay(a=reproduction_number / (K * lag), K=K, lag=lag)
 
-    def totals(days: np.ndarray, growth: float, left: float, pace: float) -> Array:
+    def totals(days: np.ndarray, growth: float, margin: float, pace: float) -> Array:
         earlier = -np.cumsum(pace * np.exp(-growth * days_ago))
-        ahead = model(growth, left, pace).extend([*earlier[::-1], 0], int(days[-1]))
+        delay_model = model(growth, margin, pace)
+        ahead = delay_model.extend([*earlier[::-1], 0], int(days[-1]))
         # A step that overshoots K ends the wave, and must not be followed by negative cases.
-        return np.fmax.accumulate([0, *ahead]).clip(max=left)[days]
+        return np.fmax.accumulate([0, *ahead]).clip(max=delay_model.K)[days]
 
-    cases, fewest, most = _size_range(span)
-    if population is not None:
-        most = population - total
     rate = LOGISTIC_RATE / shape.width(span)
     pace = _opening_pace(span)
     return WaveModel(
         totals=totals,
         ranges={
             "growth": _within(rate, -min(rate, FASTEST_DAILY_GROWTH), FASTEST_DAILY_GROWTH),
-            "left": _within(cases * (1 + 2 / (rate * lag)), fewest, most),
+            "margin": (0.3, 1e-4, 1),
             "pace": (pace / 2, pace / 1e4, 20 * pace),
         },
         reported={
             "a": lambda **searched: model(**searched).a,
-            "K": lambda **searched: total + searched["left"],
+            "K": lambda **searched: total + model(**searched).K,
         },
         final_day=_final_day(span),
         other_starts=[{"growth": rate / 2}, {"growth": -rate / 8, "pace": pace}],
-        ceilings={} if population is None else {"K": population},
+        possible={"K": (span.totals[-1], total + most_susceptible)},
     )
 
 
 def _compartments(
-    span: Span, totals: Callable[..., Array], beta: str, days_ill: float, population: float
+    span: Span,
+    totals: Callable[..., Array],
+    beta: str,
+    days_ill: float,
+    population: float,
+    most_ill: float,
 ) -> WaveModel:
     """A model whose `totals` take a transmission rate, N, and the share of N ill on day 0."""
     cases, fewest, _ = _size_range(span)
@@ -202,7 +228,7 @@ def _compartments(
         ranges={
             beta: _within((1 + growth_per_illness) / days_ill, 0.2 / days_ill, 100 / days_ill),
             "N": size,
-            "ill_share": _within(ill / size[0], 1e-10, 0.3),
+            "ill_share": _within(ill / size[0], 1e-10, most_ill),
         },
         reported={
             beta: beta,
@@ -211,7 +237,7 @@ def _compartments(
         },
         final_day=_final_day(span),
         linear=True,
-        ceilings={"effective_population": population},
+        possible={"effective_population": (0, population)},
     )
 
 
@@ -222,19 +248,23 @@ def sir(span: Span, population: float, gamma: float = DEFAULT_GAMMA) -> WaveMode
         run = SIR(beta, gamma, N).simulate(ill_share * N, int(days[-1]))
         return N - run.S[days]
 
-    return _compartments(span, totals, "beta", 1 / gamma, population)
+    return _compartments(span, totals, "beta", 1 / gamma, population, MOST_INFECTED)
 
 
 def seihdr(span: Span, population: float, **rates: float) -> WaveModel:
     """SEIHDR with a constant β_I, likewise. Other `rates` default to the paper's for Italy."""
     given = replace(PAPER_SEIHDR, **rates)
+    if given.k > MOST_IMMUNE:
+        raise ValueError(f"k must be {MOST_IMMUNE} or less, or nobody can fall ill, not {given.k}")
     days_ill = 1 / sum(rate for way, rate in given.rates().items() if way.startswith("I"))
 
     def totals(days: np.ndarray, beta_I: float, N: float, ill_share: float) -> Array:
         # As a function of the day, β selects the faster of the model's two solvers.
         model = replace(given, beta_I=Steps((beta_I,)), N=N)
-        ill = ill_share * N * (1 - given.k) / max(1, 1 / (given.alpha * days_ill))
+        ill = ill_share * N
         cases, _ = model.from_reports(int(days[-1]), daily=ill / days_ill, cases=ill, dead=0)
         return cases[days]
 
-    return _compartments(span, totals, "beta_I", days_ill, population)
+    exposed_per_ill = 1 / (given.alpha * days_ill)  # as `from_reports` starts them
+    most_ill = MOST_INFECTED * (1 - given.k) / (1 + exposed_per_ill)
+    return _compartments(span, totals, "beta_I", days_ill, population, most_ill)
