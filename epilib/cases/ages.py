@@ -47,7 +47,7 @@ def ages_overlap(names: list[str]) -> bool:
 def age_span(name: str) -> tuple[float, float] | None:
     """The lowest and highest age that a label names, in years; None if it names none."""
     text = plain(name)
-    ages = []
+    ages: list[float] = []
     unit = 1.0
     # A number without a unit has that of the next, as in '6-11 months'.
     for number, word in reversed(_AGE.findall(text)):

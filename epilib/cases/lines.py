@@ -61,7 +61,7 @@ class Lines:
         if not any(b' "' in line for line in lines):  # NumPy sees no quote after a space
             with suppress(ValueError, Warning), warnings.catch_warnings(action="error"):
                 return np.loadtxt(
-                    lines,  # type: ignore[arg-type]
+                    lines,
                     np.int64,
                     comments=None,
                     delimiter=self.table.separator,
