@@ -189,10 +189,9 @@ class _RecentFits:
         wanted = [totals[: len(totals) - 7 * back] for back in range(weeks + 1)]
         # A repair may change earlier totals, so a date serves again only if they are the same.
         kept = {
-            len(known): date
-            for known in wanted
+            len(date.totals): date
             for date in self._dates
-            if np.array_equal(date.totals, known)
+            if np.array_equal(date.totals, totals[: len(date.totals)])
         }
         new = [known for known in wanted if len(known) not in kept]
         smoothed = smooth_many(known[-_SMOOTHED_DAYS:] for known in new)

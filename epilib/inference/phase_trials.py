@@ -185,9 +185,12 @@ class Trial:
         """Make a forecast, and give its absolute errors. If its fit fails, all are infinite.
 
         They are in % of what came, except that of the `peak date`, which is in days. `added by
-        the peak` and `added by the end` are errors of the cases added, in %.
+        the peak` and `added by the end` are errors of the cases added, in %. The two errors of the
+        total at the peak are missing if the peak has passed.
         """
         failed = dict.fromkeys([*_COMPARED, *_ADDED, "peak date"], math.inf)
+        if self._days_to_peak <= 0:
+            failed |= dict.fromkeys(["total at the peak", "added by the peak"], math.nan)
         try:
             forecast = make_forecast()
         except FitError:

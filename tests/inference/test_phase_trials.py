@@ -61,6 +61,8 @@ def test_a_failed_or_overflowing_forecast_has_infinite_errors():
     overflowing = WaveForecast(np.full(366, np.nan), 0.1, 0.1)
     assert set(trial.errors(failing).values()) == {math.inf}
     assert set(trial.errors(lambda: overflowing).values()) == {math.inf}
+    after_the_peak = Trial(WAVE, WAVE.peak + 7 * DAY).errors(failing)
+    assert math.isnan(after_the_peak["total at the peak"])  # as for a fit that does not fail
 
 
 def test_a_trial_after_the_waves_end_is_refused():
