@@ -5,8 +5,9 @@ With --check, write nothing, and fail unless a new network scores as the shipped
 
 import argparse
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from numpy.random import Generator
 
 from epilib.datasets import pinned
 from epilib.forecasting import backtest
-from epilib.forecasting.learned import simulator, surveillance
+from epilib.forecasting.learned import simulator, surveillance, young_outbreaks
 from epilib.forecasting.learned.default import (
     FOLDS,
     KNOTS,
@@ -31,19 +32,52 @@ from epilib.forecasting.repair import MIN_DAYS, Reports, repair
 from epilib.forecasting.scores import summarise
 from epilib.models import Array
 
-EPIDEMICS = {
-    "outbreaks": 11_000,
-    "seasons": 7000,
-    "endemic": 5500,
-    "drifting": 5000,
-    "recurrent": 2500,
+
+class Plan(NamedTuple):
+    """How a family of simulations is used."""
+
+    epidemics: int
+    repeats: float = 1  # how often each of its examples is shown, relative to the others
+    cut: float = 0.12  # the share of its examples in which only the latest rows are known
+    early: bool = False  # whether its forecast dates favour the first weeks
+
+
+class Size(NamedTuple):
+    """Of a network and its training."""
+
+    hidden: list[int]  # units in each layer
+    shown: int  # examples in the first stage, with repeats
+
+
+SIMULATORS = simulator.FAMILIES | young_outbreaks.FAMILIES
+PLANS = {
+    "outbreaks": Plan(11_000),
+    "seasons": Plan(7000),
+    "endemic": Plan(5500, cut=0.4),
+    "drifting": Plan(5000),
+    "recurrent": Plan(2500),
+    "contained": Plan(6000, cut=0, early=True),
+    "noticed late": Plan(8000, cut=0, early=True),
+    "common source": Plan(10_000, cut=0, early=True),
+    "flare-ups": Plan(3500),
 }
 AT_ONCE = 250  # epidemics to a task
-HIDDEN, SHOWN = [96, 64], 6_000_000  # units in each layer, and examples shown, with repeats
-SMALL_HIDDEN, SMALL_SHOWN = [40, 32], 2_000_000  # the same, for trials without a part of the data
+INCOMPLETE = 0.06  # the share of epidemics whose last reports are always incomplete
+
+FULL = Size(hidden=[96, 64], shown=6_000_000)
+SMALL = Size(hidden=[40, 32], shown=2_000_000)  # for the trials without a part of the data
+SMALL_FOR_COVID = Size(SMALL.hidden, shown=300_000)  # more would only learn 2020 by heart
+SECOND_STAGE_SHOWN = 800_000
+FIRST_RATE = 3e-3
+SECOND_RATE = 1.2e-3
 COVID_SHARE = 0.15  # of the examples in the second stage
+
+# An example counts as its last week's cases to this power, since the score is in cases.
+SIMULATED_POWER = 0.1
+COVID_POWER = 0.5
+LARGEST_LOG_COUNT = 12  # beyond which an example counts no more
 BY_WEEK = np.array([1.5, 1.2, 1, 1, 0.4, 0.3, 0.3, 0.3])  # the weight of each horizon
-TOLERANCE = 0.02
+TOLERANCE = 0.02  # of --check, in the score relative to the baseline
 
 AHEAD = 7 * np.arange(MAX_WEEKS + 1)
 Example = tuple[Array, Array]  # what was known, as `recent` gives it, and the weeks that came
@@ -51,50 +85,68 @@ Part = tuple[Array, Array, Array]  # the inputs, outcomes and weights of many ex
 
 
 def since(reports: Reports, day: int) -> Reports:
+    """The rows from that day on, but three at least."""
     first = min(int(np.searchsorted(reports.days, day)), max(len(reports.days) - 3, 0))
-    return Reports(
-        reports.origin, reports.days[first:] - reports.days[first], reports.totals[first:]
-    )
+    days = reports.days[first:] - reports.days[first]
+    return Reports(reports.origin, days, reports.totals[first:])
 
 
 def long_enough(reports: Reports) -> bool:
     return len(reports.days) >= 3 and reports.days[-1] >= MIN_DAYS
 
 
+def chances(days: np.ndarray, totals: Array, rows: int, early: bool) -> Array:
+    """The chance that each of these days is a forecast date. Busy weeks have a higher one.
+
+    It rests on the past cases alone, or the choice would give the future away.
+    """
+    length = len(totals) - 1
+    week = totals[days] - totals[days - 7]
+    busiest_yet = np.maximum.accumulate(week)
+    busy = np.sqrt((week + 0.3) / (busiest_yet + 3)).clip(min=0.15)
+    days_between_dates = 10 + days / 5 if early else max(14, length**0.55)
+    return busy * length / rows / days_between_dates
+
+
 def simulated(family: str, n: int, rng: Generator) -> Iterator[Example]:
-    """Some forecast dates from each of n epidemics, the busier weeks more often."""
-    for expected in simulator.FAMILIES[family](rng, n):
+    """Some forecast dates from each of n epidemics."""
+    plan = PLANS[family]
+    for expected in SIMULATORS[family](rng, n):
         cases = surveillance.counted(rng, expected)
-        totals, reports = np.cumsum(np.r_[0, cases]), surveillance.published(rng, cases)
+        totals = np.cumsum(np.r_[0, cases])
+        reports = surveillance.published(rng, cases)
         days = reports.days[(reports.days >= MIN_DAYS) & (reports.days + AHEAD[-1] < len(totals))]
-        # The chance rests on the past alone, or the choice would give the future away.
-        week = totals[days] - totals[days - 7]
-        busy = np.sqrt((week + 0.3) / (np.maximum.accumulate(week) + 3)).clip(0.15)
-        chance = busy * len(cases) / len(reports.days) / max(14, len(cases) ** 0.55)
-        cut = 0.4 if family == "endemic" else 0.12  # how often only the latest rows are known
-        late = rng.random() < 0.06
+        chance = chances(days, totals, len(reports.days), plan.early)
+        is_incomplete = rng.random() < INCOMPLETE
         for day in days[rng.random(len(days)) < chance]:
-            span = simulator.between(rng, MIN_DAYS, 700) if rng.random() < cut else 7 * WEEKS + 70
+            is_cut = rng.random() < plan.cut
+            span = simulator.between(rng, MIN_DAYS, 700) if is_cut else 7 * (WEEKS + 10)
             known = since(reports.until(day), day - int(span))
-            if long_enough(known):
-                known = surveillance.incomplete(rng, known) if late else known
-                yield recent(repair(known)), np.diff(totals[day + AHEAD])
+            if not long_enough(known):
+                continue
+            if is_incomplete:
+                known = surveillance.incomplete(rng, known)
+            yield recent(repair(known)), np.diff(totals[day + AHEAD])
 
 
 def covid(cases: pd.Series, rng: Generator) -> Iterator[Example]:
-    """A country's 2020, as it is and now and then as if it had a row a week."""
+    """Every second day of a country's 2020, and now and then the same as weekly rows."""
     reports = Reports.of(cases)
     if reports.totals.max() < 100:
         return
-    first, last = reports.days[np.argmax(reports.totals >= 20)], reports.days[-1]
-    for count, day in enumerate(range(max(first + 7, 21), last - 6, 2)):
+    first = reports.days[np.argmax(reports.totals >= 20)]
+    last = reports.days[-1]
+    shortest = 21
+    for count, day in enumerate(range(max(first + 7, shortest), last - 6, 2)):
         came = np.diff(reports.on(day + AHEAD))
         came[(came < 0) | (day + AHEAD[1:] > last)] = np.nan
         # A random start, or the length of a history would give the date away.
-        start = min(rng.integers(first - 100, first + 60), day - 21)
-        for spacing in (1, 7) if count % 7 == 0 else (1,):
-            back = np.arange(day, start - 1, -spacing)[::-1]
-            yield recent(repair(Reports(reports.origin, back - back[0], reports.on(back)))), came
+        start = min(rng.integers(first - 100, first + 60), day - shortest)
+        spacings = (1, 7) if count % 7 == 0 else (1,)
+        for spacing in spacings:
+            rows = np.arange(day, start - 1, -spacing)[::-1]
+            known = Reports(reports.origin, rows - rows[0], reports.on(rows))
+            yield recent(repair(known)), came
 
 
 def prepared(examples: Iterable[Example], power: float, rng: Generator) -> Part:
@@ -104,19 +156,26 @@ def prepared(examples: Iterable[Example], power: float, rng: Generator) -> Part:
     inputs, last, scale = map(np.concatenate, zip(*described, strict=True))
     blurred = came + rng.uniform(-0.5, 0.5, came.shape)  # so that small counts have no ties
     outcomes = (np.log1p(blurred) - last[:, None]) / scale[:, None]
-    weight = np.exp(power * np.minimum(last, 12)) * np.sqrt(scale)
+    weight = np.exp(power * np.minimum(last, LARGEST_LOG_COUNT)) * np.sqrt(scale)
     weights = weight[:, None] * BY_WEEK * ~np.isnan(came)
     return inputs.astype("f4"), np.nan_to_num(outcomes).astype("f4"), weights.astype("f4")
 
 
 def simulated_part(family: str, task: int, seed: int) -> Part:
     rng = np.random.default_rng([seed, task])
-    return prepared(simulated(family, AT_ONCE, rng), 0.1, rng)
+    return prepared(simulated(family, AT_ONCE, rng), SIMULATED_POWER, rng)
 
 
 def covid_part(countries: pd.DataFrame, task: int, seed: int) -> Part:
     rng = np.random.default_rng([seed, task])
-    return prepared((one for name in countries for one in covid(countries[name], rng)), 0.5, rng)
+    examples = (one for name in countries for one in covid(countries[name], rng))
+    return prepared(examples, COVID_POWER, rng)
+
+
+def countries_by_fold() -> dict[str, pd.DataFrame]:
+    """The only real data that training sees: each fold's countries, up to the end of 2020."""
+    year = pinned.johns_hopkins()[:"2020-12-31"]
+    return {f"fold_{k}": year.loc[:, year.columns.map(fold) == k] for k in range(1, FOLDS + 1)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,84 +183,103 @@ class TrainingSet:
     """Every example, with its inputs less their `mean` and over their `spread`."""
 
     examples: Part
-    source: pd.Series  # a family of simulations, or a fold of countries
+    source: pd.Series  # of each example: a family of simulations, or a fold of countries
     mean: Array
     spread: Array
 
     @classmethod
     def make(cls, seed: int) -> "TrainingSet":
-        year = pinned.johns_hopkins()[:"2020-12-31"]
-        families = [name for name, n in EPIDEMICS.items() for _ in range(n // AT_ONCE)]
-        folds = {f"fold_{k}": year.loc[:, year.columns.map(fold) == k] for k in range(1, FOLDS + 1)}
+        families = [name for name, plan in PLANS.items() for _ in range(plan.epidemics // AT_ONCE)]
+        folds = countries_by_fold()
         tasks = [delayed(simulated_part)(name, k, seed) for k, name in enumerate(families)]
         tasks += [delayed(covid_part)(some, k, seed) for k, some in enumerate(folds.values())]
-        parts = Parallel(-1)(tasks)
+        return cls.of([*families, *folds], Parallel(-1)(tasks))
+
+    @classmethod
+    def of(cls, sources: list[str], parts: list[Part]) -> "TrainingSet":
+        """Join the parts. The weights get a mean of 1 in each family, and in the real data."""
         inputs, outcomes, weights = map(np.concatenate, zip(*parts, strict=True))
-        source = pd.Series([*families, *folds]).repeat([len(part[0]) for part in parts])
-        real = source.isin(folds).to_numpy()
-        for rows in [real, *((source == name).to_numpy() for name in EPIDEMICS)]:
-            weights[rows] /= weights[rows].mean()
-        mean, spread = inputs.mean(axis=0), inputs.std(axis=0)
+        source = pd.Series(sources).repeat([len(part[0]) for part in parts])
+        group = source.where(source.isin(list(PLANS)), "real").to_numpy()
+        for name in set(group):
+            weights[group == name] /= weights[group == name].mean()
+        mean = inputs.mean(axis=0)
+        spread = inputs.std(axis=0)
         return cls(((inputs - mean) / spread, outcomes, weights), source, mean, spread)
 
-    def rows(self, sources: Iterable[str]) -> np.ndarray:
-        return np.flatnonzero(self.source.isin(list(sources)))
+    def draw(self, sources: Collection[str], count: int, rng: Generator) -> np.ndarray:
+        """Random rows of these sources, with repeats."""
+        rows = np.flatnonzero(self.source.isin(list(sources)))
+        repeats = {name: plan.repeats for name, plan in PLANS.items()}
+        odds = self.source.iloc[rows].map(repeats).fillna(1).to_numpy(float)
+        return rng.permutation(rows.repeat(rng.multinomial(count, odds / odds.sum())))
 
-    def first_stage(
-        self, sources: Iterable[str], hidden: list[int], shown: int, seed: int
-    ) -> Network:
+    def first_stage(self, sources: Collection[str], size: Size, seed: int) -> Network:
         """A new network, trained on these sources."""
         rng = np.random.default_rng(seed)
-        network = Network.random([len(self.mean), *hidden, MAX_WEEKS * len(KNOTS)], rng)
-        order = rng.choice(self.rows(sources), shown)
-        return network.trained(self.examples, KNOTS, order, rate=3e-3)
+        network = Network.random([len(self.mean), *size.hidden, MAX_WEEKS * len(KNOTS)], rng)
+        order = self.draw(sources, size.shown, rng)
+        return network.trained(self.examples, KNOTS, order, FIRST_RATE)
 
     def second_stage(
-        self, network: Network, families: Iterable[str], folds: Iterable[str]
+        self, network: Network, families: Collection[str], folds: Collection[str]
     ) -> Network:
         """A little more training, with COVID-19 among the simulations."""
-        rng, shown = np.random.default_rng(0), 800_000
-        real, invented = (rng.choice(self.rows(names), shown) for names in (folds, families))
-        order = np.where(rng.random(shown) < COVID_SHARE, real, invented)
-        return network.trained(self.examples, KNOTS, order, rate=1.2e-3)
+        rng = np.random.default_rng(0)
+        invented = self.draw(families, SECOND_STAGE_SHOWN, rng)
+        is_real = rng.random(SECOND_STAGE_SHOWN) < COVID_SHARE
+        real = self.draw(folds, SECOND_STAGE_SHOWN, rng)
+        return network.trained(self.examples, KNOTS, np.where(is_real, real, invented), SECOND_RATE)
 
     def for_plain_inputs(self, network: Network) -> Network:
         """With the mean and the spread taken into the first layer."""
         first, *later = network.layers
-        slopes = first[:-1] / self.spread[:, None]
-        return Network([np.vstack([slopes, first[-1] - self.mean @ slopes]), *later])
+        weights = first[:-1] / self.spread[:, None]
+        biases = first[-1] - self.mean @ weights
+        return Network([np.vstack([weights, biases]), *later])
 
 
 def networks(data: TrainingSet, seed: int) -> Iterator[tuple[str, Network]]:
-    """The default; its twins that lack a fold of countries; and small ones that lack a part."""
-    families, folds = set(EPIDEMICS), set(data.source) - set(EPIDEMICS)
-    start = data.first_stage(families, HIDDEN, SHOWN, seed)
+    """The default; its twins that lack a fold of countries; and others that lack a part."""
+    families = set(PLANS)
+    folds = set(data.source) - families
+
+    start = data.first_stage(families, FULL, seed)
     yield "default", data.second_stage(start, families, folds)
     for name in sorted(folds):
         yield f"without_{name}", data.second_stage(start, families, folds - {name})
 
-    start = data.first_stage(families, SMALL_HIDDEN, SMALL_SHOWN, seed)
+    natural = set(simulator.FAMILIES)
+    start = data.first_stage(natural, FULL, seed)
+    yield "without_young_outbreaks", data.second_stage(start, natural, folds)
+
+    start = data.first_stage(families, SMALL, seed)
     yield "small_with_all", data.second_stage(start, families, folds)
     yield "small_without_covid", start
-    yield "small_without_simulations", data.first_stage(folds, SMALL_HIDDEN, 300_000, seed)
-    for name in EPIDEMICS:
-        start = data.first_stage(families - {name}, SMALL_HIDDEN, SMALL_SHOWN, seed)
-        yield f"small_without_{name}", data.second_stage(start, families - {name}, folds)
+    yield "small_without_simulations", data.first_stage(folds, SMALL_FOR_COVID, seed)
+    for name in simulator.FAMILIES:
+        others = families - {name}
+        start = data.first_stage(others, SMALL, seed)
+        yield f"small_without_{name}", data.second_stage(start, others, folds)
 
 
 def scores(retrained: Network) -> pd.DataFrame:
     """Of the shipped network and this one, relative to the baseline, on data that neither saw."""
     models = {"shipped": trained(), "retrained": Forecaster(retrained)}
-    later, german = pinned.johns_hopkins(), pinned.diseases("germany")
+    measles = pinned.diseases("british_measles")["measlesUK"]
+    german = pinned.diseases("germany")
     endemic = {name: german[name].Germany for name in ("salmAllOnset", "campyDE", "hepatitisA")}
-    tests = {
-        "British measles": (pinned.diseases("british_measles")["measlesUK"], "1945", "1965", "98D"),
-        "German endemic diseases": (endemic, "2002", "2015", "7D"),
-        "COVID-19, 2021 and 2022": (later, "2021-01-02", "2022-12-03", "28D"),
+    sets = {
+        "British measles": (measles, pd.date_range("1945", "1965", freq="98D")),
+        "German endemic diseases": (endemic, pd.date_range("2002", "2015", freq="7D")),
+        "COVID-19, 2021 and 2022": (
+            pinned.johns_hopkins(),
+            pd.date_range("2021-01-02", "2022-12-03", freq="28D"),
+        ),
     }
     found = {}
-    for name, (series, first, last, step) in tests.items():
-        run = backtest(series, pd.date_range(first, last, freq=step), models, min_week=10)
+    for name, (series, dates) in sets.items():
+        run = backtest(series, dates, models, min_week=10)
         found[name] = summarise(run.forecasts).geometric[list(models)]
     return pd.DataFrame(found).T
 
@@ -215,7 +293,8 @@ def main() -> None:
     print(f"Examples:\n{data.source.value_counts(sort=False).to_string(header=False)}", flush=True)
     made = ((name, data.for_plain_inputs(one)) for name, one in networks(data, arguments.seed))
     if arguments.check:
-        table = scores(next(made)[1])
+        _, retrained = next(made)
+        table = scores(retrained)
         print(table.round(3))
         if not (table.shipped - table.retrained).abs().le(TOLERANCE).all():
             sys.exit(f"The scores differ by over {TOLERANCE}: run `make coefficients`.")
