@@ -63,22 +63,30 @@ def _each(model: Callable, histories: list[History]) -> None:
             model(history, 4)
 
 
-def times(title: str, series: list[pd.Series], seasons: bool) -> Iterator[str]:
-    """Ours includes its repairs and its table, and aims at 2 ms. A peer's is the model alone."""
-    models, histories = peers(seasons), [repair(Reports.of(one)) for one in series]
-    tasks = [partial(_each, model, histories) for model in models.values()]
-    seconds = side_by_side(3, lambda: list(map(forecast, series)), *tasks)
-    ours, *theirs = 1000 * seconds / len(series)
-    for name, their_time in zip(models, theirs, strict=True):
-        yield f"{title}, time of {name} over ours: {ratio(their_time, ours, 'ms')}"
+def times(title: str, series: dict[str, pd.Series], seasons: bool) -> Iterator[str]:
+    """Ours includes its checks, its repairs and its table. A peer's is the model alone."""
+    models = peers(seasons)
+    histories = [repair(Reports.of(one)) for one in series.values()]
+    ours = {
+        "all series in one call": partial(forecast, series),
+        "one series a call": lambda: [forecast(one) for one in series.values()],
+    }
+    theirs = [partial(_each, model, histories) for model in models.values()]
+    forecast(series)  # the first call reads the weights
+    milliseconds = 1000 * side_by_side(3, *ours.values(), *theirs) / len(series)
+    for way, our_time in zip(ours, milliseconds[: len(ours)], strict=True):
+        yield f"{title}, {len(series)} series, {way}; time for each series:"
+        for name, their_time in zip(models, milliseconds[len(ours) :], strict=True):
+            yield f"  {name} over ours: {ratio(their_time, our_time, 'ms')}"
 
 
 def run() -> Iterator[str]:
-    german, british = largest("germany", 2), largest("british_measles", 2)
+    german = largest("germany", 2)
+    british = largest("british_measles", 2)
     with warnings.catch_warnings(action="ignore"):
         yield from scores("first waves of COVID-19", first_waves())
         yield from scores("German diseases, on which the default was designed", diseases(german))
         yield from scores("British measles", diseases(british))
-        some = [YEAR[country][: DATES[5]] for country in COUNTRIES[::3]]
+        some = {country: YEAR[country][: DATES[5]] for country in COUNTRIES}
         yield from times("a first wave", some, seasons=False)
-        yield from times("years of weeks", [*german.values(), *british.values()], seasons=True)
+        yield from times("years of weeks", german | british, seasons=True)

@@ -22,3 +22,7 @@ class _SevenListedColours(dict[str, str]):
 
 _FIRST_METHODS = ("default", "baseline", "sir", "delay", "exponents", "logistic", "richards")
 COLOUR = _SevenListedColours({method: METHOD_COLOURS[method] for method in _FIRST_METHODS})
+
+
+def prepare(models: object, histories: object) -> None:
+    """`default.prepare`, which only saved time. `Forecaster.quantiles` takes many series at once."""

@@ -5,7 +5,7 @@ With --check, write nothing, and fail unless a new network scores as the shipped
 
 import argparse
 import sys
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from numpy.random import Generator
 
 from epilib.datasets import pinned
 from epilib.forecasting import backtest
-from epilib.forecasting.learned import simulator, surveillance, young_outbreaks
+from epilib.forecasting.learned import groups, neighbours, simulator, surveillance, young_outbreaks
 from epilib.forecasting.learned.default import (
     FOLDS,
     KNOTS,
@@ -28,6 +28,7 @@ from epilib.forecasting.learned.default import (
 )
 from epilib.forecasting.learned.inputs import WEEKS, describe, recent
 from epilib.forecasting.learned.network import Network
+from epilib.forecasting.pooling import FEWEST_PLACES
 from epilib.forecasting.repair import MIN_DAYS, Reports, repair
 from epilib.forecasting.scores import summarise
 from epilib.models import Array
@@ -51,26 +52,32 @@ class Size(NamedTuple):
 
 SIMULATORS = simulator.FAMILIES | young_outbreaks.FAMILIES
 PLANS = {
-    "outbreaks": Plan(11_000),
+    "outbreaks": Plan(11_000, repeats=0.6),
     "seasons": Plan(7000),
     "endemic": Plan(5500, cut=0.4),
     "drifting": Plan(5000),
     "recurrent": Plan(2500),
     "contained": Plan(6000, cut=0, early=True),
-    "noticed late": Plan(8000, cut=0, early=True),
-    "common source": Plan(10_000, cut=0, early=True),
-    "flare-ups": Plan(3500),
+    "noticed late": Plan(8000, repeats=1.5, cut=0, early=True),
+    "common source": Plan(10_000, repeats=2, cut=0, early=True),
+    "flare-ups": Plan(3500, repeats=2.2),
 }
 AT_ONCE = 250  # epidemics to a task
 INCOMPLETE = 0.06  # the share of epidemics whose last reports are always incomplete
 
-FULL = Size(hidden=[96, 64], shown=6_000_000)
+FULL = Size(hidden=[96, 64], shown=9_000_000)
 SMALL = Size(hidden=[40, 32], shown=2_000_000)  # for the trials without a part of the data
 SMALL_FOR_COVID = Size(SMALL.hidden, shown=300_000)  # more would only learn 2020 by heart
 SECOND_STAGE_SHOWN = 800_000
 FIRST_RATE = 3e-3
 SECOND_RATE = 1.2e-3
-COVID_SHARE = 0.15  # of the examples in the second stage
+COVID_SHARE = 0.04  # of the examples in the second stage
+
+POOLING = Size(hidden=[32, 24], shown=2_000_000)
+POOLING_COVID_SHARE = 0.25
+EPIDEMICS_PER_GROUP = 16  # a family has this many times fewer groups than single epidemics
+EXAMPLES_PER_GROUP = 4  # a group gives this many times the examples of one, whatever its size
+FIRST_GROUP_TASK = 1000  # above the number of any other task, so that no seed is used twice
 
 # An example counts as its last week's cases to this power, since the score is in cases.
 SIMULATED_POWER = 0.1
@@ -108,6 +115,17 @@ def chances(days: np.ndarray, totals: Array, rows: int, early: bool) -> Array:
     return busy * length / rows / days_between_dates
 
 
+def days_known(plan: Plan, rng: Generator) -> int:
+    """How far an example's rows may reach back: as far as the network looks, unless it is cut."""
+    is_cut = rng.random() < plan.cut
+    return int(simulator.between(rng, MIN_DAYS, 700)) if is_cut else 7 * (WEEKS + 10)
+
+
+def forecast_days(reports: Reports, length: int) -> np.ndarray:
+    """The rows with enough history, and eight weeks to come in an epidemic of that length."""
+    return reports.days[(reports.days >= MIN_DAYS) & (reports.days + AHEAD[-1] <= length)]
+
+
 def simulated(family: str, n: int, rng: Generator) -> Iterator[Example]:
     """Some forecast dates from each of n epidemics."""
     plan = PLANS[family]
@@ -115,13 +133,11 @@ def simulated(family: str, n: int, rng: Generator) -> Iterator[Example]:
         cases = surveillance.counted(rng, expected)
         totals = np.cumsum(np.r_[0, cases])
         reports = surveillance.published(rng, cases)
-        days = reports.days[(reports.days >= MIN_DAYS) & (reports.days + AHEAD[-1] < len(totals))]
+        days = forecast_days(reports, len(cases))
         chance = chances(days, totals, len(reports.days), plan.early)
         is_incomplete = rng.random() < INCOMPLETE
         for day in days[rng.random(len(days)) < chance]:
-            is_cut = rng.random() < plan.cut
-            span = simulator.between(rng, MIN_DAYS, 700) if is_cut else 7 * (WEEKS + 10)
-            known = since(reports.until(day), day - int(span))
+            known = since(reports.until(day), day - days_known(plan, rng))
             if not long_enough(known):
                 continue
             if is_incomplete:
@@ -154,11 +170,18 @@ def prepared(examples: Iterable[Example], power: float, rng: Generator) -> Part:
     rows, came = map(np.array, zip(*examples, strict=True))
     described = [describe(some) for some in np.array_split(rows, len(rows) // 500 + 1)]
     inputs, last, scale = map(np.concatenate, zip(*described, strict=True))
+    outcomes, weights = outcomes_and_weights(came, last, scale, power, rng)
+    return inputs.astype("f4"), outcomes.astype("f4"), weights.astype("f4")
+
+
+def outcomes_and_weights(
+    came: Array, last: Array, scale: Array, power: float, rng: Generator
+) -> tuple[Array, Array]:
+    """The weeks that came in the network's units, and their weights, which are 0 if unknown."""
     blurred = came + rng.uniform(-0.5, 0.5, came.shape)  # so that small counts have no ties
     outcomes = (np.log1p(blurred) - last[:, None]) / scale[:, None]
     weight = np.exp(power * np.minimum(last, LARGEST_LOG_COUNT)) * np.sqrt(scale)
-    weights = weight[:, None] * BY_WEEK * ~np.isnan(came)
-    return inputs.astype("f4"), np.nan_to_num(outcomes).astype("f4"), weights.astype("f4")
+    return np.nan_to_num(outcomes), weight[:, None] * BY_WEEK * ~np.isnan(came)
 
 
 def simulated_part(family: str, task: int, seed: int) -> Part:
@@ -263,6 +286,94 @@ def networks(data: TrainingSet, seed: int) -> Iterator[tuple[str, Network]]:
         yield f"small_without_{name}", data.second_stage(start, others, folds)
 
 
+def simulated_groups(family: str, n: int, rng: Generator) -> Iterator[Example]:
+    """Some forecast dates from each of n groups of places. An example has a row for each place."""
+    plan = PLANS[family]
+    epidemics = SIMULATORS[family](rng, n)
+    for k, common in enumerate(epidemics):
+        expected = groups.places(rng, common, others=epidemics[:k] + epidemics[k + 1 :])
+        cases = np.array([surveillance.counted(rng, place) for place in expected])
+        totals = np.pad(cases.cumsum(axis=1), ((0, 0), (1, 0)))
+        calendar = surveillance.published(rng, cases[0])  # all places report on the same days
+        reports = [Reports(calendar.origin, calendar.days, one[calendar.days]) for one in totals]
+        days = forecast_days(calendar, len(common))
+        chance = chances(days, totals.sum(axis=0), len(calendar.days), plan.early)
+        chance = chance * EXAMPLES_PER_GROUP / len(reports)
+        for day in days[rng.random(len(days)) < chance]:
+            first_day = day - days_known(plan, rng)
+            known = [since(one.until(day), first_day) for one in reports]
+            if long_enough(known[0]):
+                rows = np.array([recent(repair(one)) for one in known])
+                yield rows, np.diff(totals[:, day + AHEAD])
+
+
+def covid_groups(countries: pd.DataFrame, rng: Generator) -> Iterator[Example]:
+    """Random groups of these countries on every fourth day of 2020, by day or by week."""
+    everywhere = [Reports.of(countries[name]) for name in countries]
+    last = everywhere[0].days[-1]
+    for day in range(42, last - 6, 4):
+        busy = [one for one in everywhere if one.on(day) >= 100]
+        if len(busy) < FEWEST_PLACES:
+            continue
+        for spacing in (1, 1, 7):
+            count = int(simulator.between(rng, FEWEST_PLACES, len(busy) + 1))
+            chosen = [busy[k] for k in rng.permutation(len(busy))[:count]]
+            days = np.arange(day, -1, -spacing)[::-1]
+            known = [Reports(one.origin, days - days[0], one.on(days)) for one in chosen]
+            came = np.diff([one.on(day + AHEAD) for one in chosen])
+            came[(came < 0) | (day + AHEAD[1:] > last)] = np.nan
+            yield np.array([recent(repair(one)) for one in known]), came
+
+
+def to_correct(examples: Iterable[Example], alone: Network, power: float, rng: Generator) -> Part:
+    """Examples for the correcting network. An outcome is what came, less each quantile."""
+    parts = []
+    for rows, came in examples:
+        has_cases = np.nansum(rows[:, :WEEKS], axis=1) > 0  # as `group_places` requires
+        if has_cases.sum() < FEWEST_PLACES:
+            continue
+        named, last, scale, changes = neighbours.compare(Forecaster(alone), rows[has_cases])
+        outcomes, weights = outcomes_and_weights(came[has_cases], last, scale, power, rng)
+        errors = outcomes[..., None] - changes / scale[:, None, None]
+        parts.append((neighbours.as_inputs(named), errors.reshape(len(last), -1), weights))
+    inputs, errors, weights = (
+        np.concatenate(part, dtype="f4") for part in zip(*parts, strict=True)
+    )
+    return inputs, errors, weights
+
+
+def simulated_groups_part(family: str, alone: Network, seed: int) -> Part:
+    rng = np.random.default_rng([seed, FIRST_GROUP_TASK + list(PLANS).index(family)])
+    examples = simulated_groups(family, PLANS[family].epidemics // EPIDEMICS_PER_GROUP, rng)
+    return to_correct(examples, alone, SIMULATED_POWER, np.random.default_rng(seed))
+
+
+def covid_groups_part(countries: pd.DataFrame, alone: Network, seed: int) -> Part:
+    rng = np.random.default_rng(seed)
+    return to_correct(covid_groups(countries, rng), alone, COVID_POWER, rng)
+
+
+def pooling_set(made: Mapping[str, Network], seed: int) -> TrainingSet:
+    """The errors of the networks `made`. Each country is forecast by one that never saw it."""
+    folds = countries_by_fold()
+    tasks = [delayed(simulated_groups_part)(name, made["default"], seed) for name in PLANS]
+    tasks += [
+        delayed(covid_groups_part)(countries, made[f"without_{name}"], seed)
+        for name, countries in folds.items()
+    ]
+    return TrainingSet.of([*PLANS, *folds], Parallel(-1)(tasks))
+
+
+def corrector(data: TrainingSet, seed: int) -> Network:
+    """The network that pooling uses, trained in one stage."""
+    rng = np.random.default_rng(seed)
+    network = Network.random([len(data.mean), *POOLING.hidden, MAX_WEEKS * len(KNOTS)], rng)
+    invented = data.draw(PLANS, POOLING.shown, rng)
+    real = data.draw(set(data.source) - set(PLANS), POOLING.shown, rng)
+    order = np.where(rng.random(POOLING.shown) < POOLING_COVID_SHARE, real, invented)
+    return data.for_plain_inputs(network.trained(data.examples, KNOTS, order, FIRST_RATE))
+
+
 def scores(retrained: Network) -> pd.DataFrame:
     """Of the shipped network and this one, relative to the baseline, on data that neither saw."""
     models = {"shipped": trained(), "retrained": Forecaster(retrained)}
@@ -299,7 +410,9 @@ def main() -> None:
         if not (table.shipped - table.retrained).abs().le(TOLERANCE).all():
             sys.exit(f"The scores differ by over {TOLERANCE}: run `make coefficients`.")
         return
-    for name, network in dict(made).items():  # all are trained before any is written
+    finished = dict(made)  # all are trained before any is written
+    finished["pooling"] = corrector(pooling_set(finished, arguments.seed), arguments.seed)
+    for name, network in finished.items():
         network.write(WEIGHTS / f"{name}.txt")
         print(f"Wrote {name}.txt")
 

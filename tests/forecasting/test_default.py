@@ -10,12 +10,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm, poisson
 
-from epilib.forecasting.learned import simulator, surveillance
-from epilib.forecasting.learned.default import FOLDS, default, fold, held_out, trained
-from epilib.forecasting.learned.inputs import WEEKS, describe, recent
+from epilib import backtest, forecast
+from epilib.forecasting.learned import simulator, surveillance, young_outbreaks
+from epilib.forecasting.learned.default import (
+    FOLDS,
+    KNOTS,
+    HalvedRises,
+    default,
+    fold,
+    held_out,
+    trained,
+)
+from epilib.forecasting.learned.inputs import WEEKS, describe, input_names, recent
 from epilib.forecasting.learned.network import Network
 from epilib.forecasting.repair import Reports, repair
-from epilib.forecasting.scores import weighted_interval_score
+from epilib.forecasting.scores import QUANTILES, weighted_interval_score
 
 LOW, MEDIAN, HIGH = 1, 11, 21  # the columns of the levels 0.025, 0.5 and 0.975
 
@@ -104,6 +113,108 @@ def test_each_fold_of_countries_has_a_network_of_its_own(year):
     assert len({one.network.layers[0].tobytes() for one in networks}) == FOLDS + 1
 
 
+def test_the_network_that_held_out_gives_is_the_twin_that_fits_those_countries_worst(script, year):
+    """The twins differ only in the fold that they lack, so the weights themselves give it away."""
+    twins = [trained(f"without_fold_{k}") for k in range(1, FOLDS + 1)]
+    largest_first = year.iloc[-1].sort_values(ascending=False).index
+    for twin in twins:
+        countries = [name for name in largest_first if held_out(name) is twin][:4]
+        inputs, outcomes, weights = script.covid_part(year[countries], task=0, seed=0)
+        losses = {}
+        for rival in twins:
+            outputs = rival.network.activities(inputs)[-1].reshape(len(inputs), 8, len(KNOTS))
+            losses[rival] = (weights * weighted_interval_score(outputs, outcomes, KNOTS)).sum()
+        assert max(losses, key=losses.get) is twin
+
+
+def test_training_sees_each_country_in_its_own_fold_and_nothing_after_2020(script, year):
+    by_fold = script.countries_by_fold()
+    assert sorted(name for some in by_fold.values() for name in some) == sorted(year)
+    for source, countries in by_fold.items():
+        assert countries.index[-1] == pd.Timestamp("2020-12-31")
+        assert {held_out(name) for name in countries} == {trained(f"without_{source}")}
+
+
+def test_each_network_is_shown_every_source_but_those_that_its_name_leaves_out(script, monkeypatch):
+    folds = {f"fold_{k}" for k in range(1, FOLDS + 1)}
+    sources = [*script.PLANS, *sorted(folds)]
+    parts = [(np.full((3, 1), float(k)), np.ones((3, 8)), np.ones((3, 8))) for k in range(13)]
+    data = script.TrainingSet.of(sources, parts)
+
+    def note_sources(network, examples, levels, order, rate):
+        new = Network(network.layers)
+        seen[new] = seen.get(network, set()) | set(data.source.iloc[order])
+        return new
+
+    seen = {}
+    monkeypatch.setattr(Network, "trained", note_sources)
+    monkeypatch.setattr(script, "SECOND_STAGE_SHOWN", 5000)
+    for size in ("FULL", "SMALL", "SMALL_FOR_COVID"):
+        monkeypatch.setattr(script, size, script.Size([2], 2000))
+    lacking = {name: set(sources) - seen[network] for name, network in script.networks(data, 0)}
+    assert lacking == {
+        "default": set(),
+        **{f"without_{name}": {name} for name in folds},
+        "without_young_outbreaks": set(young_outbreaks.FAMILIES),
+        "small_with_all": set(),
+        "small_without_covid": folds,
+        "small_without_simulations": set(script.PLANS),
+        **{f"small_without_{name}": {name} for name in simulator.FAMILIES},
+    }
+
+
+def test_each_input_has_a_name_that_says_what_it_holds():
+    counts = [9, 19, 79, 39]
+    inputs, _, scale = describe(recent(history(counts))[None].astype(float))
+    named = dict(zip(input_names(), np.sinh(inputs[0]), strict=True))
+    assert len(named) == len(trained().network.layers[0]) - 1
+    assert named["change 0 weeks ago"] == pytest.approx(np.log(1 / 2))
+    assert named["change 1 weeks ago, scaled"] == pytest.approx(np.log(4) / scale[0])
+    assert named["highest of 13 weeks, over now"] == pytest.approx(np.log(2))
+    assert named["log age of the lowest of 13 weeks"] == pytest.approx(np.log(1 + 3))
+    assert named["log of the weeks known"] == pytest.approx(np.log(len(counts)))
+
+
+@pytest.mark.parametrize("weeks", [2, 30, 41, 43, 44, 52, 60, 96, 104, 310])
+def test_a_series_inputs_do_not_depend_on_the_others_in_its_batch(weeks, rng):
+    rows = np.array([recent(history(rng.poisson(40, n))) for n in (weeks, 400)], dtype=float)
+    assert describe(rows[:1]).inputs[0] == pytest.approx(describe(rows).inputs[0], abs=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::epilib.forecasting.ForecastWarning")
+def test_many_dates_or_series_at_once_give_what_each_gives_alone(year):
+    countries = ["Italy", "Peru", "India"]
+    dates = pd.date_range("2020-06-01", periods=70, freq="2D")
+    models = {"default": default, "twin": held_out("Peru")}
+    made = backtest(year[countries], dates, models).forecasts
+    for date in dates[[0, 63, 64, 69]]:
+        together = forecast(year[countries][:date])
+        for country in countries:
+            known = repair(Reports.of(year[country][:date]))
+            rows = made[(made.location == country) & (made.reference_date == date)]
+            for name, model in models.items():
+                found = rows[rows.model == name][QUANTILES].to_numpy()
+                assert found == pytest.approx(model(known, 4), rel=1e-6)
+            values = together[together.location == country].value.to_numpy()
+            assert values == pytest.approx(default(known, 4).ravel(), rel=1e-6)
+
+
+def test_a_young_outbreak_is_carried_less_far_than_without_the_families_made_for_it():
+    young = history([12, 60, 150, 290])
+    without = trained("without_young_outbreaks")(young, 4)
+    assert default(young, 4)[3, MEDIAN] < 0.8 * without[3, MEDIAN]
+
+
+def test_the_control_halves_the_rises_of_young_series_and_nothing_else():
+    halved = HalvedRises(trained().network)
+    rise = 100 * 1.3 ** np.arange(10)
+    whole, half = (np.log1p(model(history(rise), 1)[0, MEDIAN]) for model in (default, halved))
+    last = np.log1p(rise[-1])
+    assert half - last == pytest.approx((whole - last) / 2, rel=1e-4)
+    for counts in (rise[::-1], np.r_[np.full(42, 100), rise]):
+        assert halved(history(counts), 2) == pytest.approx(default(history(counts), 2))
+
+
 def test_the_gradient_is_that_of_the_weighted_interval_score(rng):
     layers = [layer.astype(float) for layer in Network.random([3, 5, 6], rng).layers]
     inputs, outcomes, weights = rng.normal(size=(20, 3)), *rng.random((2, 20, 2))
@@ -143,11 +254,11 @@ def test_each_papers_wave_rises_to_one_peak_and_dies_away():
             assert height[-1] < np.log(0.05)
 
 
-@pytest.mark.parametrize("family", simulator.FAMILIES)
-def test_a_seed_fixes_the_simulated_reports_which_are_whole_counts(family):
+@pytest.mark.parametrize("family", [*simulator.FAMILIES, *young_outbreaks.FAMILIES])
+def test_a_seed_fixes_the_simulated_reports_which_are_whole_counts(family, script):
     def totals(seed):
         rng = np.random.default_rng(seed)
-        counts = [surveillance.counted(rng, one) for one in simulator.FAMILIES[family](rng, 8)]
+        counts = [surveillance.counted(rng, one) for one in script.SIMULATORS[family](rng, 8)]
         assert all((one >= 0).all() and (one == one.round()).all() for one in counts)
         return [surveillance.published(rng, one).totals[-1] for one in counts]
 
@@ -159,6 +270,15 @@ def test_incomplete_reports_lack_only_recent_cases(rng):
     assert first[-1] < 100 and (first[:10] == 100).all() and (np.diff(first) <= 0).all()
 
 
+def test_the_chance_of_a_forecast_date_does_not_depend_on_later_cases(script, rng):
+    totals = np.cumsum(rng.poisson(5, 200)).astype(float)
+    altered = np.where(np.arange(200) > 100, 10 * totals, totals)
+    days = np.arange(14, 150)
+    for early in (False, True):
+        one, other = (script.chances(days, some, 200, early) for some in (totals, altered))
+        np.testing.assert_array_equal(one[days <= 100], other[days <= 100])
+
+
 def test_an_example_from_2020_knows_nothing_of_its_future(script, year):
     cases = year.Italy[:"2020-05-31"]
     altered = cases.mask(cases.index > "2020-04-30", 2 * cases)
@@ -168,7 +288,7 @@ def test_an_example_from_2020_knows_nothing_of_its_future(script, year):
 
 
 def test_the_shipped_network_is_calibrated_on_new_simulations(script, rng):
-    examples = [one for family in simulator.FAMILIES for one in script.simulated(family, 30, rng)]
+    examples = [one for family in script.PLANS for one in script.simulated(family, 25, rng)]
     rows, came = map(np.array, zip(*examples, strict=True))
     made = trained().quantiles(*describe(rows))
     assert 0.93 < ((made[..., LOW] <= came) & (came <= made[..., HIGH])).mean() < 0.98

@@ -8,6 +8,7 @@ the series' usual weekly change. A *trait* describes the series, and is taken as
 the inputs is that of the rows in the weights' files.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -104,12 +105,13 @@ def describe(rows: Array) -> Description:
     return Description(np.nan_to_num(inputs), last, scale)
 
 
-def input_names() -> list[str]:
+@cache
+def input_names() -> tuple[str, ...]:
     """Name the network's inputs, in their order.
 
     Returns
     -------
-    list of str
+    tuple of str
         A name for each column of the inputs that `describe` gives.
 
     Examples
@@ -118,7 +120,13 @@ def input_names() -> list[str]:
     'change 0 weeks ago, scaled'
     """
     named, _, _ = _named_inputs(np.ones((1, WEEKS + DAYS + 1)))
-    return list(named)
+    return tuple(named)
+
+
+def weeks_known(inputs: Array) -> Array:
+    """The whole weeks of each series' history, up to `WEEKS`, read back from its inputs."""
+    log_weeks = np.sinh(inputs[:, input_names().index("log of the weeks known")])
+    return np.round(np.exp(log_weeks))
 
 
 def _named_inputs(rows: Array) -> tuple[Named, Array, Array]:
@@ -154,7 +162,7 @@ def _without_empty_weeks(weekly: Array) -> Array:
     return weekly[:, -max(started.sum() + _MARGIN, _FEWEST_COLUMNS) :]
 
 
-def _mean(values: Array, weights: Array = EQUAL, prior: float = 1e-6) -> Array:
+def mean(values: Array, weights: Array = EQUAL, prior: float = 1e-6) -> Array:
     """A weighted mean along each row, of what is not missing. A `prior` weight pulls it to 0."""
     missing = np.isnan(values + weights)
     values = np.where(missing, 0, values)
@@ -163,17 +171,17 @@ def _mean(values: Array, weights: Array = EQUAL, prior: float = 1e-6) -> Array:
     return total / (weights.sum(axis=1) + prior)
 
 
-def _correlation(first: Array, second: Array, weights: Array = EQUAL) -> Array:
+def correlation(first: Array, second: Array, weights: Array = EQUAL) -> Array:
     """The correlation about zero along each row, shrunk towards 0 where few weeks are known."""
     missing = 0 * (first + second)  # NaN where either is, and 0 elsewhere
-    size = np.sqrt(_mean(first**2 + missing, weights) * _mean(second**2 + missing, weights))
-    return _mean(first * second, weights, prior=5) / (size + 1e-4)
+    size = np.sqrt(mean(first**2 + missing, weights) * mean(second**2 + missing, weights))
+    return mean(first * second, weights, prior=5) / (size + 1e-4)
 
 
 def _usual_change(weekly: Array, z: Array, change: Array) -> Array:
     """The size of recent changes, in busy weeks above all, with the noise of a small count."""
     weights = np.exp(z[:, -_SCALE_WEEKS:] / 4 - AGE[-_SCALE_WEEKS:] / _SCALE_MEMORY)
-    seen = _mean(np.abs(change[:, -_SCALE_WEEKS:]), weights)
+    seen = mean(np.abs(change[:, -_SCALE_WEEKS:]), weights)
     counting_variance = 0.5 / (weekly[:, -1] + 1)
     return np.sqrt(seen**2 + counting_variance + _LEAST_VARIANCE).clip(max=1)
 
@@ -193,9 +201,9 @@ def _position(weekly: Array, z: Array) -> Named:
         "youth": 3 / weeks_known,
     }
     for weeks in (6, 13, 26, 52, WEEKS):
-        mean_count = _mean(weekly[:, -weeks:])
+        mean_count = mean(weekly[:, -weeks:])
         found[f"mean of {weeks} weeks, over now"] = np.log1p(mean_count) - now
-        found[f"geometric mean of {weeks} weeks, over now"] = _mean(z[:, -weeks:]) - now
+        found[f"geometric mean of {weeks} weeks, over now"] = mean(z[:, -weeks:]) - now
     for weeks in (13, 39, WEEKS):
         latest_first = z[:, ::-1][:, :weeks]
         for name, extreme in (("highest", np.fmax), ("lowest", np.fmin)):
@@ -204,8 +212,8 @@ def _position(weekly: Array, z: Array) -> Named:
             found[f"{name} of {weeks} weeks, over now"] = value - now
             found[f"log age of the {name} of {weeks} weeks"] = np.log1p(age, dtype=np.float32)
     found["highest before the last 26 weeks, over now"] = np.fmax.reduce(z[:, :-26], axis=1) - now
-    found["share of weeks above now, less the share below"] = _mean(np.sign(z - now[:, None]))
-    found["share of the last 13 weeks with cases"] = _mean(np.sign(z[:, -13:]))
+    found["share of weeks above now, less the share below"] = mean(np.sign(z - now[:, None]))
+    found["share of the last 13 weeks with cases"] = mean(np.sign(z[:, -13:]))
     return found
 
 
@@ -217,16 +225,16 @@ def _noise(z: Array, change: Array) -> Named:
     found = {}
     for memory in (4, 20, 150):
         recency = np.exp(-age / memory)
-        relative = _mean(bend, recency * root_count)
-        over_poisson = _mean(bend * root_count, recency)
+        relative = mean(bend, recency * root_count)
+        over_poisson = mean(bend * root_count, recency)
         # The small terms keep the logs finite for a series with no noise.
         found[f"roughness over {memory} weeks"] = np.log(relative + 0.03)
         found[f"roughness over {memory} weeks, against Poisson"] = np.log(over_poisson + 0.3)
 
-    busy_and_recent = root_count / _mean(root_count)[:, None] * np.exp(-age / 100)
+    busy_and_recent = root_count / mean(root_count)[:, None] * np.exp(-age / 100)
     for lag in (1, 2, 3, 4):
         weights = busy_and_recent[:, lag - 1 :]
-        autocorrelation = _correlation(change[:, lag:], change[:, :-lag], weights)
+        autocorrelation = correlation(change[:, lag:], change[:, :-lag], weights)
         found[f"autocorrelation of changes at lag {lag}"] = 3 * autocorrelation
     return found
 
@@ -275,13 +283,13 @@ class _Season(NamedTuple):
         same_date = WEEKS - 1 - lags[:, None]
         columns = same_date + np.arange(-_WEEKS_BEFORE, _WEEKS_AFTER + 1)  # a row for each year
         weights: np.ndarray = _YEAR_DISCOUNT ** np.arange(len(lags), dtype=np.float32)[:, None]
-        usual = _mean(change[:, columns], weights)
+        usual = mean(change[:, columns], weights)
         usual[np.isnan(change[:, columns[0]])] = np.nan
 
         came = change[:, -_WEEKS_BEFORE - 1 :]
         foretold = usual[:, : _WEEKS_BEFORE + 1]
-        trust = _correlation(_over_four_weeks(came), _over_four_weeks(foretold))
-        trust_in_spikes = _correlation(np.diff(came), np.diff(foretold))
+        trust = correlation(_over_four_weeks(came), _over_four_weeks(foretold))
+        trust_in_spikes = correlation(np.diff(came), np.diff(foretold))
 
         path = np.cumsum(np.nan_to_num(usual[:, _WEEKS_BEFORE - _WEEKS_AFTER :]), axis=1)
         smooth = (path[:, :-2] + path[:, 1:-1] + path[:, 2:]) / 3
@@ -289,7 +297,7 @@ class _Season(NamedTuple):
         return cls(
             smooth=smooth,
             spikes=path[:, 1:-1] - smooth,
-            level=_mean(z.take(around_this_date, axis=1)) - _mean(z[:, -2:]),
+            level=mean(z.take(around_this_date, axis=1)) - mean(z[:, -2:]),
             trust=np.maximum(trust, 0),
             trust_in_spikes=np.maximum(trust_in_spikes, 0),
         )
@@ -320,7 +328,7 @@ def _analogues(z: Array) -> Named:
 
     aspects = [level / 2, short_slope, long_slope / 2]
     distance = np.sum([(aspect[:, :-ahead] - aspect[:, -1:]) ** 2 for aspect in aspects], axis=0)
-    usual_distance = _mean(short_slope**2)[:, None] + 1e-3
+    usual_distance = mean(short_slope**2)[:, None] + 1e-3
     remoteness = 1 + 3 * distance / usual_distance
     likeness = 1 / (remoteness * remoteness * remoteness)
 
@@ -328,10 +336,10 @@ def _analogues(z: Array) -> Named:
         return level[:, weeks:][:, : distance.shape[1]] - level[:, :-ahead]
 
     found = {
-        f"rise {weeks} weeks after similar weeks": _mean(followed(weeks), likeness, prior=0.3)
+        f"rise {weeks} weeks after similar weeks": mean(followed(weeks), likeness, prior=0.3)
         for weeks in (1, 2, 4, ahead)
     }
-    size_of_change = _mean(np.abs(followed(ahead)), likeness, prior=0.01)
+    size_of_change = mean(np.abs(followed(ahead)), likeness, prior=0.01)
     found[f"size of the change {ahead} weeks after similar weeks"] = size_of_change / 3
     return found
 
@@ -350,7 +358,7 @@ def _daily_noise(daily: Array) -> Named:
     """What no trend or weekday explains, and how far the week's top day stands out."""
     logs = np.log1p(daily)
     over_week_before = logs[:, 7:] - logs[:, :-7]
-    noise = _mean(np.abs(np.diff(over_week_before)))
+    noise = mean(np.abs(np.diff(over_week_before)))
     mean_day = np.log1p(daily[:, -7:].mean(axis=1))
     return {
         "daily roughness": np.log(noise + 0.05),

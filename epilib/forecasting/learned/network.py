@@ -89,7 +89,8 @@ class Network:
         inputs
             A row for each example.
         outcomes, weights
-            A row for each example, and a column for each thing that is forecast.
+            A row for each example, and a column for each thing that is forecast. `outcomes` may
+            instead have a column for each output, so that each level has a target of its own.
         levels
             The levels of the quantiles. The outputs hold every level of each outcome in turn.
 
@@ -99,8 +100,8 @@ class Network:
             The gradient of the summed loss, in the shape of `layers`.
         """
         *layer_inputs, outputs = self.activities(inputs)
-        too_high = outputs > outcomes.repeat(len(levels), axis=1)
-        level_of_output = np.tile(levels, outcomes.shape[1])
+        too_high = outputs > outcomes.repeat(outputs.shape[1] // outcomes.shape[1], axis=1)
+        level_of_output = np.tile(levels, weights.shape[1])
         derivative = (too_high - level_of_output) * weights.repeat(len(levels), axis=1)
         found = []
         for layer, values in zip(self.layers[::-1], layer_inputs[::-1], strict=True):
