@@ -25,4 +25,4 @@ COLOUR = _SevenListedColours({method: METHOD_COLOURS[method] for method in _FIRS
 
 
 def prepare(models: object, histories: object) -> None:
-    """`default.prepare`, which only saved time. `Forecaster.quantiles` takes many series at once."""
+    """`default.prepare`, which only saved time. `Forecaster.quantiles` takes many series."""

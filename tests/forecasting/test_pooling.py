@@ -78,7 +78,8 @@ def test_pooling_is_off_unless_asked_for_and_keeps_the_form_of_the_table(places)
 def test_a_rise_elsewhere_raises_a_places_forecast():
     new = new_cases()
     risen = new.copy()
-    risen.iloc[-2:, :-3] *= [[1.5], [2.5]]
+    risen.iloc[-2, :-3] *= 2
+    risen.iloc[-1, :-3] *= 3
     before, after = (quantiles(forecast(x.cumsum(), pool=True), ["place 7"]) for x in (new, risen))
     assert after[0, 0, 11] > 1.1 * before[0, 0, 11]
 

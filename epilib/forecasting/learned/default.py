@@ -52,6 +52,7 @@ _UPPER = KNOTS > 0.9
 _CONTROL = "without_young_outbreaks"  # its bands are higher, and need no such widening
 
 _AT_ONCE = 128  # series whose inputs are worked out together; more would outgrow the CPU's cache
+_DECIMALS = 3  # of a case; the last bits of a sum depend on how many series are taken at once
 _WEEKS_IN_YEAR = 52
 
 
@@ -100,7 +101,7 @@ class Forecaster:
         widening = WIDER * np.minimum(last, _WIDEST_AT) * _OUTER
         widening += self.young_wider * is_young * _UPPER
         from_median = changes - changes[..., [MEDIAN]]
-        cases = np.expm1(last + (changes + widening * from_median) @ _BETWEEN)
+        cases = np.expm1(last + (changes + widening * from_median) @ _BETWEEN).round(_DECIMALS)
         return np.where(cases < 0.5, 0, cases)  # or a band would just miss a week with no case
 
 
