@@ -178,7 +178,7 @@ def test_each_input_has_a_name_that_says_what_it_holds():
 @pytest.mark.parametrize("weeks", [2, 30, 41, 43, 44, 52, 60, 96, 104, 310])
 def test_a_series_inputs_do_not_depend_on_the_others_in_its_batch(weeks, rng):
     rows = np.array([recent(history(rng.poisson(40, n))) for n in (weeks, 400)], dtype=float)
-    assert describe(rows[:1]).inputs[0] == pytest.approx(describe(rows).inputs[0], abs=1e-6)
+    assert describe(rows[:1]).inputs[0] == pytest.approx(describe(rows).inputs[0], abs=1e-11)
 
 
 @pytest.mark.filterwarnings("ignore::epilib.forecasting.ForecastWarning")

@@ -168,7 +168,7 @@ def mean(values: Array, weights: Array = EQUAL, prior: float = 1e-6) -> Array:
     values = np.where(missing, 0, values)
     weights = np.where(missing, 0, weights)
     total = np.vecdot(values, weights, axis=1)  # type: ignore[call-overload]
-    return total / (weights.sum(axis=1) + prior)
+    return total / (weights.sum(axis=1, dtype=total.dtype) + prior)
 
 
 def correlation(first: Array, second: Array, weights: Array = EQUAL) -> Array:
