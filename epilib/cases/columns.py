@@ -27,11 +27,12 @@ SOURCES = tomllib.loads(Path(__file__).with_name("sources.toml").read_text("utf-
 
 # A column's variety is its number of different values over its number of rows.
 _VARIETY_OF_IDS = 0.9
-_VARIETY_OF_FREE_TEXT = 0.25  # names, remarks and times of day, which are slow to index
+_VARIETY_OF_FREE_TEXT = 0.25  # names and remarks, which are slow to index
 _TRIAL_ROWS = 20_000  # of a long table, in which the variety is measured before all are parsed
 _LEAST_SHARE_MERGED = 0.25  # of a column's cells that are empty, if it was merged over rows
 _LEVEL_OF_A_STATE = 2  # which a place of no stated size is given
-_HOUR = re.compile(r"(?:T|,? +(?:at )?)\d\d?$", re.IGNORECASE)
+_HOUR = re.compile(r"(?:T|,? +(?:at )?)\d\d?:$", re.IGNORECASE)
+_MOST_MIDNIGHTS = 2  # times of day that may be one zone's midnights in UTC, and so must be kept
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,7 @@ class Columns:
 
     def numbers_the_rows(self, name: str) -> bool:
         """Whether the table is long, and nearly every row has a value of its own in this column."""
-        is_long = self.size >= _TRIAL_ROWS
+        is_long = self.size >= _TRIAL_ROWS and not self.spread  # where a row can be a region
         return is_long and len(self.labels[name].names) > _VARIETY_OF_IDS * self.size
 
 
@@ -145,14 +146,15 @@ def read_columns(table: Table, reading: Reading) -> Columns:
     named = [] if spread else _named_counts(numbers + label_columns, reading)
     candidates = _candidates(numbers, named, spread, reading)
 
-    variety = _variety_of_slow_columns(table, units, label_columns, reading)
-    timed = [name for name in units if name in variety]
-    unparsed = {name: variety[name] for name in label_columns if name in variety}
-    categories = [name for name in [*units, *label_columns] if name not in variety]
+    timed = _with_many_times(table, units)
+    unparsed = _with_many_values(table, label_columns, reading)
+    categories = [name for name in [*units, *label_columns] if name not in [*timed, *unparsed]]
     frame = table.load(categories, candidates, texts=timed)
     labels = {}
     for name in [*units, *label_columns]:
-        if name in timed:
+        if name in timed and meaning(name).has("release"):  # which their times put in order
+            labels[name] = _labels_of_texts(frame[name], merge=False)
+        elif name in timed:
             labels[name] = _without_times(frame[name])
         elif name in categories:
             labels[name] = Labels.of(frame[name], merge=name not in units)
@@ -171,8 +173,7 @@ def read_columns(table: Table, reading: Reading) -> Columns:
         unparsed=unparsed,
     )
     is_line_list = _is_line_list(columns)
-    # Counts, and patients who stand once in each release, need every label to tell them apart.
-    if unparsed and (not is_line_list or any(meaning(name).has("release") for name in labels)):
+    if unparsed and (not is_line_list or _needs_every_label(columns, reading)):
         columns = _with_every_label(columns, table, [*units, *label_columns])
         is_line_list = _is_line_list(columns)
     if is_line_list:
@@ -209,56 +210,73 @@ def _may_count(name: str) -> bool:
     return is_possible and not words.has("other")
 
 
-def _variety_of_slow_columns(
-    table: Table, units: dict[str, str], label_columns: list[str], reading: Reading
-) -> dict[str, float]:
-    """In a long table, the columns of ids, free text and times of day, each with its variety."""
-    if len(table.sample) < HEAD_ROWS / 2 or table.across:
+def _trial(table: Table, names: list[str]) -> dict[str, pd.Series]:
+    """The first rows of these columns as text, or nothing if the table is short."""
+    if not names or table.across or len(table.sample) < HEAD_ROWS / 2:
         return {}
+    cells = table.load([], [], texts=names, rows=_TRIAL_ROWS)
+    return {name: cells[name] for name in names} if len(cells) == _TRIAL_ROWS else {}
+
+
+def _with_many_values(table: Table, label_columns: list[str], reading: Reading) -> dict[str, float]:
+    """In a long table, the columns of ids and free text, each with its variety."""
     chosen = [reading.region_column, *reading.where]
     suspects = []
-    for name in [*units, *label_columns]:
-        column = table.header.index(name)
-        cells = {row[column] for row in table.sample}
-        if len(cells) <= _VARIETY_OF_FREE_TEXT * len(table.sample) or find_name(name, chosen):
-            continue
+    for name in label_columns:
         words = meaning(name)
-        if name in units:
-            is_suspect = any(":" in cell for cell in cells) and not words.has("release")
-        else:
-            is_suspect = not words.is_place and not words.has("disease", "release")
-        if is_suspect:
+        is_needed = words.is_place or words.has("disease", "release") or find_name(name, chosen)
+        cells = _sample_of(table, name)
+        if not is_needed and len(set(cells)) > _VARIETY_OF_FREE_TEXT * len(cells):
             suspects.append(name)
-    if not suspects:
-        return {}
-    trial = table.load([], [], texts=suspects, rows=_TRIAL_ROWS)
-    if len(trial) < _TRIAL_ROWS:
-        return {}
-    variety = {name: trial[name].nunique() / len(trial) for name in suspects}
+    variety = {
+        name: cells.nunique() / len(cells) for name, cells in _trial(table, suspects).items()
+    }
     return {name: share for name, share in variety.items() if share > _VARIETY_OF_FREE_TEXT}
+
+
+def _with_many_times(table: Table, units: dict[str, str]) -> list[str]:
+    """In a long table, the columns of dates with many times of day."""
+    suspects = [name for name in units if any(":" in cell for cell in _sample_of(table, name))]
+    timed = []
+    for name, cells in _trial(table, suspects).items():
+        minutes_and_seconds = {cell.partition(":")[2] for cell in cells.tolist()} - {""}
+        if len(minutes_and_seconds) > _MOST_MIDNIGHTS:
+            timed.append(name)
+    return timed
+
+
+def _needs_every_label(columns: Columns, reading: Reading) -> bool:
+    """Whether a line list has a patient once in each release, or may have its region unparsed."""
+    if any(meaning(name).has("release") for name in columns.labels):
+        return True
+    parsed = {key(name) for labels in columns.labels.values() for name in labels.names}
+    pieces = set(map(key, reading.region.split(",")))
+    return bool(reading.region) and key(reading.region) not in parsed and not pieces <= parsed
 
 
 def _without_times(cells: pd.Series) -> Labels:
     """A column of days with many different times, as labels of the days alone."""
-    # Cutting at the first colon is quick, and leaves few enough texts for a pattern.
-    up_to_hour = np.array([cell.partition(":")[0] for cell in cells.tolist()], object)
+    # Cutting after the first colon is quick, and leaves few enough texts for a pattern.
+    up_to_hour = np.array([cell[: cell.find(":") + 1] or cell for cell in cells.tolist()], object)
     codes, hours = pd.factorize(up_to_hour)
     days = pd.Series([_HOUR.sub("", hour) for hour in hours], dtype="category")
     labels = Labels.of(days, merge=False)
     return Labels(labels.codes[codes], labels.names)
 
 
+def _labels_of_texts(cells: pd.Series, merge: bool) -> Labels:
+    """As `Labels.of`, for a column of so many values that sorting them would be slow."""
+    codes, names = pd.factorize(cells.to_numpy())
+    if len(names) > _VARIETY_OF_IDS * len(cells):  # ids have no other spellings to merge
+        return Labels(codes, list(map(tidy, names)))
+    return Labels.of(pd.Series(pd.Categorical.from_codes(codes, names)), merge)
+
+
 def _with_every_label(columns: Columns, table: Table, order: list[str]) -> Columns:
     """Parse the columns that were put off."""
     frame = table.load([], [], texts=list(columns.unparsed))
-    labels = dict(columns.labels)
-    for name in columns.unparsed:
-        codes, names = pd.factorize(frame[name].to_numpy())
-        if len(names) > _VARIETY_OF_IDS * columns.size:  # ids have no other spellings to merge
-            labels[name] = Labels(codes, list(map(tidy, names)))
-        else:
-            cells = pd.Series(pd.Categorical.from_codes(codes, names))
-            labels[name] = Labels.of(cells, merge=True)
+    parsed = {name: _labels_of_texts(frame[name], merge=True) for name in columns.unparsed}
+    labels = columns.labels | parsed
     return replace(columns, labels={name: labels[name] for name in order}, unparsed={})
 
 

@@ -24,6 +24,7 @@ NAMES = ("region", "date_column", "region_column", "sheet", "encoding")
 MOST_CHOICES = 12  # columns or labels that a message lists for the user to choose from
 _LONGEST_QUOTE = 60  # characters of a file's text that a message shows
 _SHORTEST_PART_OF_A_NAME = 4  # letters: shorter names lie inside others by chance
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # a terminal's code for the colour of what follows
 # Characters that a terminal obeys: control codes, and the marks that reverse the writing.
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -53,6 +54,7 @@ class CaseFileError(ValueError):
 
     @property
     def suggestions(self) -> list[dict[str, Any]]:
+        """The options that the message advises, the likeliest first."""
         return [dict(remedy.options) for remedy in self.message.remedies]
 
 
@@ -122,6 +124,8 @@ class Reading:
 
 def _checked(option: str, value: Any) -> Any:
     """An option's value in the form that `Reading` holds."""
+    if option == "region":
+        return tidy(str(value))
     if option in NAMES:
         return "" if str(value).isspace() else str(value)
     if option == "count_column":
@@ -131,7 +135,7 @@ def _checked(option: str, value: Any) -> Any:
             raise CaseFileError(
                 "{value!r} names no column and value: {remedy}.", value=value, remedy=ask("where")
             )
-        return {str(column): _texts(wanted) for column, wanted in value.items()}
+        return {str(column): _texts(map(tidy, _texts(wanted))) for column, wanted in value.items()}
     if option not in CHOICES:
         raise TypeError(f"{option!r} is not an option of the reader")
     if value not in CHOICES[option]:
@@ -194,7 +198,7 @@ def leave_out(option: str) -> Remedy:
 def tidy(text: str) -> str:
     """A name from a file with single spaces, and with nothing that a terminal would obey."""
     if not text.isprintable():
-        text = _CONTROL.sub(" ", text)
+        text = _CONTROL.sub(" ", _COLOUR.sub("", text))
     return " ".join(text.split())
 
 

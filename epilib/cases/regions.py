@@ -20,7 +20,6 @@ from epilib.cases.record import (
     ask,
     ask_region,
     listed,
-    tidy,
 )
 from epilib.cases.table import is_unnamed
 from epilib.cases.words import find_name, key, meaning, names_measure, names_region, names_whole
@@ -60,7 +59,7 @@ def kept_rows(columns: Columns, reading: Reading) -> np.ndarray:
                 remedy=ask("where"),
             )
         rows = labels.rows_with([code for codes in matches for code in codes], rows)
-        conditions.append(f"{column.strip()} is {' or '.join(map(tidy, values))}")
+        conditions.append(f"{column.strip()} is {' or '.join(values)}")
     if conditions:
         reading.facts["where"] = ", ".join(conditions)
     return rows
@@ -278,12 +277,13 @@ class RegionIndex:
 
     def _leaves_regions_to_columns(self, column: str) -> bool:
         """Whether labels say what is counted, or no header does, so that headers name regions."""
+        if any(map(is_unnamed, self.columns.cells)):
+            return False
         names = self._named(column)
         measures = [name for name in names if names_measure(name) or meaning(name).is_count]
         if 2 * len(measures) > len(names):
             return True
-        headers = self.columns.cells
-        return not any(meaning(each).is_count or is_unnamed(each) for each in headers)
+        return not any(meaning(header).is_count for header in self.columns.cells)
 
     def _split(self, region: Region, column: str, larger: list[str]) -> Iterator[Region]:
         """A region for each name in a column, and for each larger place where names are shared."""

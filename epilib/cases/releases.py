@@ -14,6 +14,7 @@ from epilib.cases.record import CaseFileError, Reading, ask_where, listed
 from epilib.cases.words import key, meaning
 
 _VERSION = re.compile(r"v?\d{1,15}(\.\d{1,9})*")
+_MOST_RELEASES = 5_000  # a column with more gives the time at which each row was entered
 _NUMBERS_IN_A_DAY = 3  # the year, the month and the day: any more give the time
 
 
@@ -23,6 +24,8 @@ def releases_on(
     """The column of releases, with its values on these rows and their dates, the oldest first."""
     for column in _release_columns(columns, periods):
         names = columns.labels[column].on(rows)
+        if len(names) > _MOST_RELEASES:
+            continue
         try:
             days = days_of(names.values(), column, reading)
         except CaseFileError:
@@ -41,11 +44,14 @@ def latest_rows(
     for column in releases:
         labels = columns.labels[column]
         names = labels.on(rows)
-        ranks = ranks_in_time(names, column, reading) if len(names) > 1 else {}
-        if not ranks:
+        if len(names) < 2:
             continue
         naming = [name for name in columns.labels if name not in releases and _names_a_count(name)]
         count_numbers = columns.groups(rows, naming)
+        each_stands_once = count_numbers.max() + 1 == len(rows)
+        ranks = {} if each_stands_once else ranks_in_time(names, column, reading)
+        if not ranks:
+            continue
         rank_of_code = np.array([ranks.get(code, -1) for code in range(max(names) + 1)])
         rank_of_row = rank_of_code[labels.codes[rows]]
         latest_rank = np.full(count_numbers.max() + 1, -1)

@@ -128,9 +128,11 @@ class _Clash:
     reading: Reading
 
     def codes(self, column: str) -> np.ndarray:
+        """The code of each count's label in a column."""
         return self.columns.labels[column].codes[self.repeats.rows]
 
     def values(self, column: str) -> list[str]:
+        """The labels that the counts have in a column."""
         return list(self.columns.labels[column].on(self.repeats.rows).values())
 
     @cached_property
@@ -146,6 +148,7 @@ class _Clash:
 
     @cached_property
     def overlapping(self) -> list[str]:
+        """The columns of groups that share cases."""
         groups = [column for column in self.differing if meaning(column).has("group")]
         return [column for column in groups if ages_overlap(self.values(column))]
 
@@ -157,6 +160,7 @@ class _Clash:
 
     @cached_property
     def has_measures(self) -> bool:
+        """Whether the rows count different things."""
         return any(meaning(column).has("indicator") for column in self.differing)
 
     @cached_property

@@ -51,6 +51,18 @@ def test_times_of_day_are_dropped(table, form):
     assert read_cases(table("case_id,onset", rows)).tolist() == TOTALS
 
 
+def test_dates_without_a_time_stay_whole_among_those_with_one(table):
+    rows = [
+        (number, f"{onset:%d %b %y}" + (f" 9:{number % 60:02}" if number % 2 else ""))
+        for number, onset in enumerate(ONSETS)
+    ]
+    assert read_cases(table("case_id,onset", rows)).tolist() == TOTALS
+
+
+def test_a_region_is_found_among_the_free_text(table):
+    assert read_cases(table(HEADER, ROWS), "Name, 7").iloc[-1] == 2
+
+
 def test_a_patient_with_nothing_but_an_id_is_reported(table):
     notes = read_cases(table(HEADER, [*ROWS, ("P600", "", "", ""), ("", "", "", "")])).attrs[
         "notes"
@@ -67,6 +79,12 @@ def test_a_patient_in_two_releases_counts_once(table):
     rows = [(*row, release) for release in ("2024-02-01", "2024-02-08") for row in ROWS]
     rows = [(*row, "F") for row in rows[: 2 * PATIENTS - 50]]
     assert read_cases(table(f"{HEADER},as_of,sex", rows)).tolist() == TOTALS
+
+
+def test_the_time_of_an_update_tells_which_row_of_a_patient_is_the_latest(table):
+    rows = [(*row, "F", f"2024-02-01 09:{number % 60:02}") for number, row in enumerate(ROWS)]
+    again = (*ROWS[0], "F", "2024-02-01 17:00")
+    assert read_cases(table(f"{HEADER},sex,updated", [*rows, again])).tolist() == TOTALS
 
 
 def test_ids_still_tell_rows_of_counts_apart(table):

@@ -75,7 +75,7 @@ def test_rates_are_known_by_their_header_or_by_their_fractions(table, header, va
     )
 
 
-@pytest.mark.parametrize("control", ["\x1b[2J", "\x07", "\x9b1m", "\u202e"])
+@pytest.mark.parametrize("control", ["\x1b[2J", "\x1b[31m", "\x07", "\x9b1m", "\u202e"])
 def test_control_characters_in_names_never_reach_a_terminal(table, control):
     name = f"East{control}side"
     for header, rows in [
@@ -89,6 +89,11 @@ def test_control_characters_in_names_never_reach_a_terminal(table, control):
         assert cases.name.isprintable() and cases.tolist() == [1]
         assert cases.attrs["region_columns"] == (("state",) if "state" in header else ())
     assert read_cases(table("date,new", [(DAY, 1)]), name).name.isprintable()
+
+
+def test_a_name_in_colour_is_the_same_region(table):
+    path = table("date,state,new", [(DAY, "\x1b[31mOhio\x1b[0m", 1), ("2024-03-03", "Ohio", 2)])
+    assert read_regions(path)["Ohio"].tolist() == [1, 3]
 
 
 @pytest.mark.parametrize(
