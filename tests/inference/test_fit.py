@@ -242,6 +242,12 @@ def test_the_delay_model_can_follow_the_last_days_alone():
     assert wave.predict(28).iloc[-1] == pytest.approx(italy["2020-05-29"], rel=0.05)
 
 
+@pytest.mark.parametrize("window", [5, 7, 21])
+def test_a_window_of_too_few_weekly_rows_is_refused(window):
+    with pytest.raises(TooFewReportsError):
+        epilib.fit(dated(LOGISTIC[:99], step=7), "delay", window=window)
+
+
 def test_a_plateau_has_a_wide_interval():
     estimate, low, high = final_size(COUNTRIES["Poland"], "delay", end="2020-05-31")
     assert 23_786 < low < estimate < high

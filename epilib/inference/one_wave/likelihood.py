@@ -44,7 +44,7 @@ def by_likelihood(
     span = shape.without_lead_in(span, PREFERRED_COUNTS)
     if window is not None:
         span = span.rows(int(np.searchsorted(span.days, span.last_day - window)))
-    if span.weekly.max() <= 0:
+    if not span.weekly.any():
         raise TooFewReportsError("new cases", found=0, needed=1)
     model = make_model(span, **settings)
     fit = _fit_counts(model, span)
