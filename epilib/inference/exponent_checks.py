@@ -1,7 +1,7 @@
 """The fits and the scoring with which notebook 05 checks the exponents paper."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from scipy.optimize import least_squares, leastsq
 
 from epilib.inference.errors import error_of_cases_added
 from epilib.models.checks import Array, FitError, daily_totals, whole
-from epilib.models.exponents import Exponents, newest_share
+from epilib.models.exponents import Exponents, newest_share, positive_totals
 
 # The search for the W of a curve starts from exponents spread between these two, per day.
 _FASTEST_START = 0.2
@@ -102,6 +102,66 @@ def fit_newest_share(W: ArrayLike, m: int, n: int, slowest: float = _SLOWEST_STA
         full_output=True,  # no warning where a weight creeps towards 0 until the steps run out
     )
     return share_at(best)
+
+
+def nine_steps_by_shift(smoothed: ArrayLike, shifts: Sequence[int]) -> Array:
+    """Run `nine_steps` with two exponents for many shifts at once, as a large search needs.
+
+    Parameters
+    ----------
+    smoothed : array_like
+        Smoothed running totals X(1..N), one for each day, and all above 0.
+    shifts : sequence of int
+        One or more shifts l, in days.
+
+    Returns
+    -------
+    ndarray
+        One row for each shift: M, the slow exponent and the fast one. They are NaN if it fails.
+
+    Examples
+    --------
+    >>> totals = Exponents(M=1000, C=(90, 9), alpha=(0.2, 0.05))(np.arange(1, 61))
+    >>> nine_steps_by_shift(totals, [14, 30]).round(3).tolist()
+    [[1000.0, 0.05, 0.2], [nan, nan, nan]]
+    """
+    whole(1, shift=min(shifts))
+    Y = 1 / positive_totals(smoothed, n=2)
+    N = len(Y)
+    day = np.arange(N)
+    found = np.full((len(shifts), 3), np.nan)
+
+    # Step 3. Each shift has N − 2l rows, and we pad them with zeros, which change no fit.
+    all_shifts = np.array(shifts)
+    solvable = np.flatnonzero(N - 2 * all_shifts > 2)
+    l = all_shifts[solvable, None]
+    is_row = day < N - 2 * l
+    first, second, third = (is_row * Y.take(day + j * l, mode="clip") for j in range(3))
+    _, A_0, A_1 = _regress_each(third, [is_row, first, second])
+
+    # Steps 4 and 5: the roots of λ² = A₀ + A₁λ, which are NaN if they are complex.
+    with np.errstate(invalid="ignore", divide="ignore"):
+        larger = (A_1 + np.sqrt(A_1**2 + 4 * A_0)) / 2
+        smaller = -A_0 / larger
+    valid = (smaller > 0) & (larger > 0) & (larger < 1)
+    slow = -np.log(larger[valid, None]) / l[valid]
+    fast = -np.log(smaller[valid, None]) / l[valid]
+
+    # Steps 6 and 7.
+    t = day + 1
+    constant = np.ones((len(slow), N))
+    Q, _, _ = _regress_each(constant * Y, [constant, np.exp(-slow * t), np.exp(-fast * t)])
+    numbers = np.column_stack([1 / Q, slow, fast])
+    found[solvable[valid][Q > 0]] = numbers[Q > 0]
+    return found
+
+
+def _regress_each(y: Array, columns: list[Array]) -> Array:
+    """Least squares for each row of y, on that row of each column. It gives a row per column."""
+    design = np.stack(columns, axis=-1)
+    scale = np.linalg.norm(design, axis=1)
+    scaled_coefficients = np.linalg.pinv(design / scale[:, None, :]) @ y[:, :, None]
+    return (scaled_coefficients[:, :, 0] / scale).T
 
 
 def score_forecast(

@@ -6,8 +6,13 @@ import numpy as np
 import pytest
 
 from epilib.inference.classic_curves import fit_logistic
-from epilib.inference.exponent_checks import fit_newest_share, fit_weights, score_forecast
-from epilib.models import Exponents, Richards, nine_steps
+from epilib.inference.exponent_checks import (
+    fit_newest_share,
+    fit_weights,
+    nine_steps_by_shift,
+    score_forecast,
+)
+from epilib.models import Exponents, FitError, Richards, nine_steps
 from epilib.models.exponents import newest_share
 
 TWO = Exponents(M=2e5, C=(3000.0, 20.0), alpha=(0.22, 0.06))
@@ -61,3 +66,24 @@ def test_a_failed_fit_is_an_infinite_error():
     score = score_forecast(nine_steps, np.full(30, 5.0), known=5, reported=9, ahead=28)
     assert math.isnan(score.pop("final_size"))
     assert score == {"valid": False, "usable": False, "total": math.inf, "added": math.inf}
+
+
+def one_at_a_time(totals, shift):
+    try:
+        curve = nine_steps(totals, shift=shift).curve
+    except FitError:
+        return [math.nan] * 3
+    return [curve.M, *sorted(curve.alpha)]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_many_shifts_at_once_give_the_fits_and_failures_of_the_nine_steps(seed):
+    rng = np.random.default_rng(seed)
+    totals = np.cumsum(rng.poisson(np.diff(TWO(DAYS), prepend=0)))[3 * seed : 50 + 2 * seed]
+    shifts = range(1, 30)
+    expected = [one_at_a_time(totals, shift) for shift in shifts]
+    np.testing.assert_allclose(nine_steps_by_shift(totals, shifts), expected, rtol=1e-6)
+
+
+def test_shifts_that_all_fail_give_only_missing_numbers():
+    assert np.isnan(nine_steps_by_shift(TWO(DAYS), [49, 200])).all()
