@@ -179,7 +179,7 @@ def are_places(known: Mapping[str, pd.Series]) -> bool:
         return 2 * sum(name.has("illness") for name in names) <= len(names)
     if any(header.has(*_HEADERS_OF_OTHER_THINGS) for header in headers):
         return False
-    # A role that every name has, as in "Deaths_Guinea" and "Deaths_Liberia", tells none apart.
+    # A class that every name has, as in "Imported_Guinea" and "Imported_Mali", tells none apart.
     shared = frozenset.intersection(*(name.roles for name in names)) - {"illness", "other"}
     return not any((name.roles - shared) & set(_NAMES_OF_OTHER_THINGS) for name in names)
 
@@ -222,35 +222,29 @@ def survey(
         except ValueError as error:
             failed[name] = _reason(series.text_of(error), cases, today)
 
-    regions = []
-    if ready := {name: known[name] for name in histories}:
-        further = further or any(cases.index[-1] < today for cases in ready.values())
-        with series.noting():  # the table carries the same notes, by region
-            table = forecast(ready, weeks=MAX_WEEKS if further else WEEKS, complete=complete)
-        notes_of = {name: history.notes for name, history in histories.items()}
-        about: dict = {"failed": {}, "pooled": [], "notes": notes_of}
-        table.attrs = {}  # pandas would copy them for each region
-        for name, reason in about["failed"].items():
-            failed[name] = _reason(reason, known[name], today)
-        pooled = set(about["pooled"])
-        tables = table.groupby("location", sort=False)
-        quiet = len(ready) < _FEWEST_REGIONS_FOR_PROGRESS
-        for name, own in tqdm(tables, "Regions", unit="", mininterval=1, disable=quiet):
-            notes = [note for note in about["notes"].get(name, []) if _is_a_flaw(note)]
-            region = _region(
-                known[name],
-                histories[name],
-                own.reset_index(drop=True),
-                today=today,
-                notes=notes,
-                generation=generation,
-                pooled=name in pooled,
-            )
-            regions.append(region)
-    if not regions:
+    if not histories:
         name, reason = next(iter(failed.items()))
         template = "no region can be forecast. For {name!r}, {reason}"
         raise ValueError(Message(template, name=name, reason=reason))
+
+    ready = {name: known[name] for name in histories}
+    any_is_late = any(cases.index[-1] < today for cases in ready.values())
+    weeks_ahead = MAX_WEEKS if further or any_is_late else WEEKS
+    with series.noting():  # each history carries the same notes
+        table = forecast(ready, weeks=weeks_ahead, complete=complete, pool=pool)
+    for name, reason in table.attrs["failed"].items():
+        failed[name] = _reason(reason, known[name], today)
+    pooled = set(table.attrs["pooled"])
+    table.attrs = {}
+
+    regions = []
+    tables = table.groupby("location", sort=False)
+    quiet = len(ready) < _FEWEST_REGIONS_FOR_PROGRESS
+    for name, own in tqdm(tables, "Regions", unit="", mininterval=1, disable=quiet):
+        own = own.reset_index(drop=True)
+        regions.append(
+            _region(known[name], histories[name], own, today, generation, name in pooled)
+        )
     return Survey(today, sorted(regions, key=lambda region: -region.worry), failed)
 
 
@@ -281,9 +275,7 @@ def _region(
     cases: pd.Series,
     history: History,
     table: pd.DataFrame,
-    *,
     today: pd.Timestamp,
-    notes: list[str],
     generation: series.Generation,
     pooled: bool,
 ) -> Region:
@@ -303,7 +295,7 @@ def _region(
         reported=weeks.reported_weeks(reports, ends),
         last_week=history.daily[-7:].sum(),
         usual=7 * usual_days.mean(),
-        notes=[*cases.attrs["notes"], *notes],
+        notes=[*cases.attrs["notes"], *filter(_is_a_flaw, history.notes)],
         R=R,
         spread=tuple(weeks.are_spread(reports, ends)),
         from_its_end=table,

@@ -9,6 +9,7 @@ import pytest
 
 import epilib
 from epilib import __main__ as cli
+from epilib.outbreak import regions
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 WEEKS = np.arange(-29, 1)
@@ -143,3 +144,56 @@ def test_rows_after_the_date_change_nothing(write, run):
 def test_one_early_report_does_not_move_the_date_in_silence(write, run):
     counts = {name: [*rising(300, 1.2), GONE] for name in "ab"} | {"early": rising(90, 1)}
     assert "--date 2026-01-03" in run(write(counts))[1].select_one(".note").text
+
+
+def places(names):
+    """Regions that rise together, until the last of them dips in the last week."""
+    noise = np.random.default_rng(0).lognormal(0, 0.05, (len(names), len(WEEKS)))
+    wave = 300 * np.exp(np.sin(WEEKS / 4 + 0.5))
+    counts = {name: wave * own for name, own in zip(names, noise, strict=True)}
+    counts[names[-1]][-1] *= 0.75
+    return counts
+
+
+@pytest.mark.parametrize("flags", [[], ["--no-pool"]])
+def test_places_are_pooled_unless_the_user_says_no(write, run, capsys, flags):
+    file = write(places(["North", "South", "East", "West"]))
+    table, page = run(file, *flags)
+    for pool in (True, False):
+        expected = epilib.forecast(epilib.read_regions(file), pool=pool).query("location == 'West'")
+        ours = table.value[table.location == "West"].to_numpy()
+        assert np.allclose(ours, expected.value, atol=0.006) == (pool != bool(flags))
+    for text in (page.text, capsys.readouterr().out):
+        assert ("All 4 regions were pooled" in text) != bool(flags)
+
+
+def test_a_late_or_broken_place_leaves_the_others_pooled(write, run):
+    counts = places(["North", "South", "East", "West"])
+    alone = run(write(counts))[0]
+    table, page = run(write(counts | {"late": [*counts["East"][:-2], GONE, GONE], "new": [4, 9]}))
+    assert "4 of the 5 regions were pooled" in page.text
+    pd.testing.assert_frame_equal(table[table.location != "late"].reset_index(drop=True), alone)
+
+
+@pytest.mark.parametrize(
+    ("header", "names", "are_places"),
+    [
+        ("state", ["Alpha", "Local", "Ebola"], True),
+        ("Kreisname", ["Alpha", "Beta", "Gamma"], True),
+        ("disease", ["Campylobacter", "Listeria", "Shigella"], False),
+        ("age", ["0-4", "5-64", "65+"], False),
+        ("indicator", ["Alpha", "Beta", "Gamma"], False),
+        ("location", ["measles", "mumps", "rubella"], False),
+        (None, ["Guinea", "Liberia", "Mali"], True),
+        (None, ["Cases_Guinea", "Cases_Liberia", "Cases_Mali"], True),
+        (None, ["influenza", "rsv", "rhinovirus"], False),
+        (None, ["flu cases", "rsv cases", "measles cases"], False),
+        (None, ["ward admissions", "clinic visits", "helpline calls"], False),
+    ],
+)
+def test_only_places_are_pooled(write, tmp_path, header, names, are_places):
+    file = write(places(names), header=("date", header or "name", "new cases"))
+    if header is None:
+        pd.read_csv(file).pivot(index="date", columns="name", values="new cases").to_csv(file)
+    known = epilib.read_regions(file, region_column=header, cumulative=False)
+    assert len(known) == 3 and regions.are_places(known) == are_places
