@@ -1,9 +1,9 @@
-"""Run one notebook through papermill, in a process of its own. See `processes` for the other side.
+"""Run notebooks through papermill, in a process of their own. `processes` is the other side.
 
-The working folder holds `job.json` and `in.ipynb`, and receives `out.ipynb` and any `error.txt`.
+A job arrives in the working folder as `in.ipynb` and `job.json`, and its result is `out.ipynb`.
+Removing `job.json` reports success. After a failure, the process writes `error.txt` and exits.
 """
 
-import gc
 import json
 import os
 import shutil
@@ -29,6 +29,7 @@ FOLDER = Path.cwd()
 _COLLECT_LESS = "import atexit, gc; gc.set_threshold(50_000); atexit.register(gc.freeze)"
 _LONGEST_SOCKET_FOLDER = 90  # bytes; a socket's whole path may have 104 on macOS
 _WATCH_SECONDS = 0.2  # between looks at whether the runner is alive
+_IDLE_SECONDS = 0.05  # between looks for the next job
 _QUOTED_CHARACTERS = 60  # of a failed cell's first line
 
 
@@ -97,29 +98,37 @@ def describe(error: Exception) -> str:
 
 
 def main() -> None:
-    """Run the job in the working folder, and exit with 1 if the notebook fails."""
-    job = json.loads(Path("job.json").read_text(encoding="utf-8"))
-    threading.Thread(target=die_with, args=[job["runner"]], daemon=True).start()
+    """Run each job that arrives, and exit with 1 if one fails. The argument is the runner's id."""
+    runner_pid = int(sys.argv[1]) if len(sys.argv) > 1 else os.getppid()
+    threading.Thread(target=die_with, args=[runner_pid], daemon=True).start()
     papermill_engines.register("saving", SavingEngine)
-    try:
-        papermill.execute_notebook(
-            "in.ipynb",
-            "out.ipynb",
-            parameters=job["parameters"],
-            cwd=job["cwd"],
-            engine_name="saving",
-            kernel_name="python3",
-            language="python",
-            kernel_manager_class=OwnKernel,
-            progress_bar=False,
-            request_save_on_cell_execute=False,
-            autosave_cell_every=0,
-        )
-    except Exception as error:
-        (FOLDER / "error.txt").write_text(describe(error), encoding="utf-8")
-        sys.exit(1)
-    finally:
-        gc.freeze()  # for a quick exit
+    order = FOLDER / "job.json"
+    while True:
+        while not order.exists():
+            time.sleep(_IDLE_SECONDS)
+        try:
+            _run(**json.loads(order.read_text(encoding="utf-8")))
+        except Exception as error:
+            (FOLDER / "error.txt").write_text(describe(error), encoding="utf-8")
+            sys.exit(1)
+        order.unlink()
+
+
+def _run(parameters: dict[str, Any], cwd: str) -> None:
+    """Execute `in.ipynb` in a fresh kernel, which is shut down afterwards."""
+    papermill.execute_notebook(
+        "in.ipynb",
+        "out.ipynb",
+        parameters=parameters,
+        cwd=cwd,
+        engine_name="saving",
+        kernel_name="python3",
+        language="python",
+        kernel_manager_class=OwnKernel,
+        progress_bar=False,
+        request_save_on_cell_execute=False,
+        autosave_cell_every=0,
+    )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,8 @@
-"""Execute notebooks, each in a worker process, and strip what would differ between runs."""
+"""Execute notebooks in worker processes, and strip what would differ between runs.
+
+Each notebook gets a fresh kernel. A worker takes seconds to import papermill, so it goes on to the
+next notebook, unless its last one failed.
+"""
 
 import json
 import os
@@ -47,20 +51,26 @@ def execute(
 ) -> Generator[Outcome, None, None]:
     """Yield each job's outcome as it ends. Closing the iterator kills those still running."""
     waiting = list(jobs)
-    running: list[_Worker] = []
+    workers: list[_Worker] = []
     try:
-        while waiting or running:
-            while waiting and len(running) < at_once:
-                running.append(_Worker(waiting.pop(0)))
-                started(running[-1].job)
+        while waiting or workers:
+            while waiting and len(workers) < at_once:
+                workers.append(_Worker())
+                workers[-1].start(waiting.pop(0))
+                started(workers[-1].job)
             time.sleep(_POLL_SECONDS)
-            for worker in [worker for worker in running if worker.process.poll() is not None]:
+            for worker in [worker for worker in workers if worker.has_finished()]:
                 outcome = worker.outcome()
-                worker.close()
-                running.remove(worker)
+                goes_on = bool(waiting) and outcome.error is None
+                if not goes_on:
+                    worker.close()
+                    workers.remove(worker)
                 yield outcome
+                if goes_on:
+                    worker.start(waiting.pop(0))
+                    started(worker.job)
     finally:
-        for worker in running:
+        for worker in workers:
             worker.close()
 
 
@@ -79,14 +89,11 @@ def kill_children(parent: psutil.Process) -> None:
 
 
 class _Worker:
-    def __init__(self, job: Job) -> None:
-        self.job = job
-        self.began = time.monotonic()
+    """A process that runs one job after another. `kernel` describes the files of its folder."""
+
+    def __init__(self) -> None:
         self.scratch = tempfile.TemporaryDirectory(prefix="epilib-", ignore_cleanup_errors=True)
         self.folder = Path(self.scratch.name)
-        order = {"parameters": job.parameters, "cwd": str(job.cwd.resolve()), "runner": os.getpid()}
-        (self.folder / "job.json").write_text(json.dumps(order), encoding="utf-8")
-        (self.folder / "in.ipynb").write_bytes(job.source)
         environment = dict.fromkeys(_THREADS, "1") | {
             "IPYTHONDIR": str(self.folder),  # none of the user's start-up files
             "MPLBACKEND": "module://matplotlib_inline.backend_inline",
@@ -94,7 +101,7 @@ class _Worker:
         }
         with open(self.folder / "log.txt", "wb") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "epilib.compendium.kernel"],
+                [sys.executable, "-m", "epilib.compendium.kernel", str(os.getpid())],
                 cwd=self.folder,
                 env=environment_for_this_epilib() | environment,
                 stdin=subprocess.DEVNULL,
@@ -105,10 +112,24 @@ class _Worker:
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
 
+    def start(self, job: Job) -> None:
+        self.job = job
+        self.began = time.monotonic()
+        (self.folder / "out.ipynb").unlink(missing_ok=True)
+        (self.folder / "in.ipynb").write_bytes(job.source)
+        order = {"parameters": job.parameters, "cwd": str(job.cwd.resolve())}
+        draft = self.folder / "job.draft"  # so that the worker never reads half an order
+        draft.write_text(json.dumps(order), encoding="utf-8")
+        draft.replace(self.folder / "job.json")
+
+    def has_finished(self) -> bool:
+        has_succeeded = not (self.folder / "job.json").exists()
+        return has_succeeded or self.process.poll() is not None
+
     def outcome(self) -> Outcome:
         notebook = self._read("out.ipynb")
         error = None
-        if self.process.returncode:
+        if self.process.poll() is not None:
             log = "\n".join(self._read("log.txt").splitlines()[-_LOG_LINES:])
             error = self._read("error.txt") or f"exit status {self.process.returncode}. {log}"
         else:

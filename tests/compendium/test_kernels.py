@@ -105,6 +105,28 @@ def test_a_misspelt_parameter_is_an_error(blank_toy):
     assert "has no parameter raet; it has output_dir, rate" in outcome.error
 
 
+def test_a_worker_gives_each_notebook_a_fresh_kernel_and_is_replaced_after_a_failure(tmp_path):
+    def job(name, code):
+        cells = [nbformat.v4.new_code_cell(code)]
+        return Job(
+            name, nbformat.writes(nbformat.v4.new_notebook(cells=cells)).encode(), {}, tmp_path
+        )
+
+    show = "import os; print(os.getppid(), 'left' in dir()); left = 1"
+    broken = Job("broken", b"<<<<<<< HEAD", {}, tmp_path)
+    jobs = [job("first", show), job("second", show), broken, job("last", show)]
+    first, second, failed, last = execute(jobs)
+
+    def printed(outcome):
+        assert outcome.error is None
+        return json.loads(outcome.notebook)["cells"][0]["outputs"][0]["text"][0].split()
+
+    assert failed.error and failed.notebook == ""  # not the notebook of the job before
+    assert [printed(outcome)[1] for outcome in (first, second, last)] == ["False"] * 3
+    if os.name == "posix":  # on Windows, a launcher may stand between worker and kernel
+        assert printed(first)[0] == printed(second)[0] != printed(last)[0]
+
+
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_an_interrupt_leaves_no_kernel_running_and_the_results_as_they_were(
