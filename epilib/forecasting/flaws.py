@@ -53,6 +53,7 @@ _LONGEST_HOLIDAY = 2  # rows, as at Christmas and New Year
 _TREND_ROWS = 8  # before a holiday, which give the trend and the noise
 _FEWEST_TREND_ROWS = 3
 _LEAST_HOLIDAY_DIP = -np.log(0.85)
+LEAST_CATCH_UP = np.exp(2 * _LEAST_HOLIDAY_DIP)  # times the rate of the row before
 _HOLIDAY_DEVIATIONS = 3  # of the noise, by which the holiday's rows must lie below the trend
 _MOST_HOLIDAY_IMBALANCE = np.log(1.25)  # the dip and the catch-up together must meet the trend
 
@@ -150,7 +151,7 @@ def _week_until(end: np.ndarray, new: Array, days: np.ndarray) -> Array:
     """Cases a day over the 7 days up to each `end`, or over as many as there are."""
     totals = np.append(0, new).cumsum()
     week = np.interp(end, days, totals) - np.interp(end - WEEK, days, totals)
-    return week / np.clip(end, 1, WEEK)
+    return week / np.minimum(np.maximum(end, 1), WEEK)
 
 
 def without_backlogs(rate: Array, width: np.ndarray) -> Array:
@@ -194,7 +195,7 @@ def without_holiday_delays(rate: Array, width: np.ndarray) -> Array:
 
     Daily rows need no such repair, since a week's sum holds both the dip and the catch-up.
     """
-    jumps_up = rate[1:] > np.exp(2 * _LEAST_HOLIDAY_DIP) * rate[:-1]
+    jumps_up = rate[1:] > LEAST_CATCH_UP * rate[:-1]
     catch_ups = 1 + np.flatnonzero(jumps_up & (width[1:] >= WIDE_ROW))
     mended = rate.copy()
     for catch_up, holiday_rows in product(catch_ups, range(1, _LONGEST_HOLIDAY + 1)):

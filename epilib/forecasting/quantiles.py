@@ -16,7 +16,7 @@ def checked_quantiles(name: str, returned: object, weeks: int) -> Array:
     """The model's answer as an array, if it has finite and ordered quantiles for every week."""
     wanted = (weeks, len(LEVELS))
     try:
-        quantiles = np.ma.filled(np.ma.asarray(returned, dtype=float), np.nan)
+        quantiles = _as_floats(returned)
     except (TypeError, ValueError):
         raise ModelError(
             f"the model {name!r} returned a {type(returned).__name__} that is not an array of "
@@ -33,10 +33,18 @@ def checked_quantiles(name: str, returned: object, weeks: int) -> Array:
             f"the model {name!r} returned values that are not finite, for week "
             f"{missing.argmax() + 1}. Forecast every week, or raise epilib.models.FitError"
         )
-    disordered = (np.diff(quantiles) < -_ROUNDING * np.abs(quantiles[:, 1:])).any(axis=1)
+    upper = quantiles[:, 1:]
+    disordered = (upper - quantiles[:, :-1] < -_ROUNDING * np.abs(upper)).any(axis=1)
     if disordered.any():
         raise ModelError(
             f"the model {name!r} returned quantiles that are out of order, for week "
             f"{disordered.argmax() + 1}. Sort each row from the lowest level to the highest"
         )
     return quantiles
+
+
+def _as_floats(returned: object) -> Array:
+    """A masked value becomes NaN. A plain array has none, and is spared the slow conversion."""
+    if type(returned) is np.ndarray:
+        return returned.astype(float, copy=False)
+    return np.ma.filled(np.ma.asarray(returned, dtype=float), np.nan)

@@ -188,6 +188,8 @@ def usual_spacing(days: np.ndarray) -> float:
 def _holiday_notes(reports: Reports, days: np.ndarray, rate: Array) -> list[str]:
     """A note if the last row catches up on a holiday, which a forecast could take for a rise."""
     recent = rate[-_HOLIDAY_ROWS:]
+    if len(recent) < 2 or recent[-1] <= flaws.LEAST_CATCH_UP * recent[-2]:
+        return []
     mended = flaws.without_holiday_delays(recent, np.diff(days)[-_HOLIDAY_ROWS:])
     if mended[-1] >= recent[-1]:
         return []
