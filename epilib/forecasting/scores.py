@@ -1,6 +1,7 @@
 """The forecast hubs' quantiles and scores, and summaries of a back-test."""
 
 import warnings
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -151,17 +152,23 @@ def _scored(forecasts: pd.DataFrame, groups: list[str]) -> pd.DataFrame:
     )
 
 
-def _measures(sums: pd.DataFrame, draws: int) -> dict[str, float]:
-    """One row of the summary, from a table of sums with a row for each location."""
-    locations = len(sums)
+@lru_cache(maxsize=4)  # most rows of a summary have the same number of locations
+def _bootstrap_weights(locations: int, draws: int) -> Array:
+    """How often each location counts: once in the first row, and as drawn in the others."""
     equal_chances = np.full(locations, 1 / locations)
     resamples = np.random.default_rng(0).multinomial(locations, equal_chances, draws)
-    # How often each location counts: once in the first row, and as drawn in the others.
-    weights = np.vstack([np.ones(locations), resamples])
+    return np.vstack([np.ones(locations), resamples])
+
+
+def _measures(sums: pd.DataFrame, draws: int) -> dict[str, float]:
+    """One row of the summary, from a table of sums with a row for each location."""
+    weights = _bootstrap_weights(len(sums), draws)
     total = dict(zip(sums, (weights @ sums.to_numpy(float)).T, strict=True))
 
-    has_log = ((sums.score > 0) & (sums.score_reference > 0)).to_numpy()  # a perfect score has none
-    log_ratios = np.log((sums.score / sums.score_reference).to_numpy()[has_log])
+    score = sums["score"].to_numpy()
+    reference = sums["score_reference"].to_numpy()
+    has_log = (score > 0) & (reference > 0)  # a perfect score has none
+    log_ratios = np.log(score[has_log] / reference[has_log])
     log_weights = weights[:, has_log]
     with np.errstate(divide="ignore", invalid="ignore"):
         values = {

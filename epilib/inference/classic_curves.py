@@ -34,6 +34,11 @@ _LARGEST_LOG_C_XI = 500
 _LARGEST_LOG_XI = 30
 
 _FIRST_LOG_K = 0.1  # the search starts from a final size about 10% above the last total
+# The search stops once a step improves the loss by less than this share. Where only the penalty
+# settles ξ, the loss is so flat that this fixes the parameters to about four digits. A change in
+# the last bit of the totals can then move a forecast of the curve's far tail by 0.1%.
+_LOSS_TOLERANCE = 1e-12
+_STEP_TOLERANCE = 1e-10
 _MOST_STEPS = 50_000  # a few real fits need thousands, and how many varies with the processor
 _OUT_OF_STEPS = 5  # MINPACK's status when it has used them all
 
@@ -158,8 +163,8 @@ def _fit(totals: ArrayLike, penalty: float, free_shape: bool) -> RichardsFit:
         Dfun=jacobian,
         col_deriv=True,
         full_output=True,
-        ftol=1e-12,
-        xtol=1e-10,
+        ftol=_LOSS_TOLERANCE,
+        xtol=_STEP_TOLERANCE,
         maxfev=_MOST_STEPS,
     )
     ran_away = best[_LOG_K] >= _LARGEST_LOG_K or abs(best[_LOG_C_XI]) >= _LARGEST_LOG_C_XI

@@ -8,7 +8,7 @@ still to come, since their purpose is to show how little is known then.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +25,7 @@ from epilib.models.exponents import Exponents
 NARROW_FACTOR = 2  # an interval is narrow if it rules out this many times the size that came
 
 _LAG = 10  # days, in the middle of the delay article's range
+_DAYS_BEFORE = np.arange(-_LAG - 1, 0)  # whose totals start the delay model
 _DELAY_WINDOW = 28  # the latest days, to which the delay model is fitted
 _FINE_SIZES = 240  # at which a profile is interpolated
 
@@ -38,11 +39,11 @@ def _delay_cases(known: int, ahead: int, growth: float, first: float, left: floa
     It starts from steady growth at the rate `growth`, up to `first` cases on the first day.
     Then `left` people are still susceptible.
     """
-    days_before = np.arange(-_LAG - 1, 0)
-    past = np.cumsum(first * np.exp(growth * days_before))
+    past = (first * np.exp(growth * _DAYS_BEFORE)).cumsum().tolist()
     infectious = past[-1] - past[0]
     model = Delay(a=first / infectious / left, K=past[-1] + left, lag=_LAG)
-    return np.diff(model.extend(past, known + ahead), prepend=past[-1])
+    totals = np.concatenate([past[-1:], model.extend(past, known + ahead)])
+    return totals[1:] - totals[:-1]
 
 
 def _delay_ranges(seen: Array) -> _Ranges:
@@ -66,7 +67,8 @@ def _curve_cases(
     sum_today = to_come / so_far
     C = (sum_today * share, sum_today * (1 - share))
     curve = Exponents(M=so_far + to_come, C=C, alpha=(fast, slow))
-    return np.diff(curve(np.arange(-known, ahead + 1)))
+    totals = curve(np.arange(-known, ahead + 1.0))
+    return totals[1:] - totals[:-1]
 
 
 def _curve_ranges(seen: Array) -> _Ranges:
@@ -175,11 +177,18 @@ def fit_until(model: str, wave: Wave, date: pd.Timestamp) -> SizeFit:
     if window is not None:
         seen = seen[-window:]
     days_left = (wave.end - date).days
+
+    # A profile asks for the final size and then for the fitted days, and one run gives both.
+    daily = lru_cache(maxsize=1)(partial(cases, len(seen), days_left))
+
+    def on_fitted_days(**parameters: float) -> Array:
+        return daily(**parameters)[: len(seen)]
+
     return SizeFit(
         wave=wave,
         date=date,
-        fit=fit_counts(partial(cases, len(seen), 0), seen, ranges(seen)),
-        daily=partial(cases, len(seen), days_left),
+        fit=fit_counts(on_fitted_days, seen, ranges(seen)),
+        daily=daily,
         days_fitted=len(seen),
         total_so_far=float(wave.totals[date]),
     )

@@ -399,7 +399,7 @@ def _fit(centre_terms: Array, spread_terms: Array, change: Array, weight: Array)
     residuals = change
     for _ in range(_ROUNDS):
         scale = np.exp(spread_terms @ spread)
-        residual_size = np.hypot(residuals, _ROUNDED_CORNER * scale)
+        residual_size = np.sqrt(residuals**2 + (_ROUNDED_CORNER * scale) ** 2)
         weighted_terms = centre_terms.T * (weight / scale / residual_size)
         centre = np.linalg.solve(weighted_terms @ centre_terms, weighted_terms @ change)
 
