@@ -3,7 +3,8 @@
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import convolve1d, median_filter
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import convolve1d
 from scipy.signal import find_peaks
 
 from epilib.inference.one_wave.span import WEEK, Span
@@ -25,9 +26,10 @@ LEAD_IN_LEVEL = 0.1  # the share of the way from the lowest week before the peak
 
 def smoothed_weeks(span: Span) -> Array:
     """Weekly cases without single weeks of backlog or of missing reports."""
-    medians = median_filter(span.weekly, size=3, mode="mirror")
-    # An end week has one neighbour, and takes the lower of the two, lest it pass for the peak.
-    medians[[0, -1]] = np.minimum(medians, span.weekly)[[0, -1]]
+    # With a 0 beyond it, an end week takes the lower of itself and its neighbour, and so cannot
+    # pass for the peak. SciPy's median_filter is avoided: in 1.15.0 it corrupts memory.
+    three_weeks = sliding_window_view(np.pad(span.weekly, 1), 3)
+    medians = np.median(three_weeks, axis=1)
     return convolve1d(medians, [0.25, 0.5, 0.25], mode="nearest")
 
 
