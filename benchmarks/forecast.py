@@ -67,7 +67,7 @@ def times(title: str, series: dict[str, pd.Series], seasons: bool) -> Iterator[s
     """Ours includes its checks, its repairs and its table. A peer's is the model alone."""
     models = peers(seasons)
     histories = [repair(Reports.of(one)) for one in series.values()]
-    ours = {
+    ours: dict[str, Callable[[], object]] = {
         "all series in one call": partial(forecast, series),
         "one series a call": lambda: [forecast(one) for one in series.values()],
     }

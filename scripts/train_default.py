@@ -312,7 +312,7 @@ def covid_groups(countries: pd.DataFrame, rng: Generator) -> Iterator[Example]:
     everywhere = [Reports.of(countries[name]) for name in countries]
     last = everywhere[0].days[-1]
     for day in range(42, last - 6, 4):
-        busy = [one for one in everywhere if one.on(day) >= 100]
+        busy = [one for one in everywhere if one.totals[day] >= 100]
         if len(busy) < FEWEST_PLACES:
             continue
         for spacing in (1, 1, 7):

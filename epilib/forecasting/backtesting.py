@@ -239,7 +239,11 @@ class _Task(NamedTuple):
             return
         description = describe_in_batches(rows_of([trial.history for trial in trials]))
         for name, network in networks.items():
-            for trial, quantiles in zip(trials, network.quantiles(*description), strict=True):
+            made = network.quantiles(*description)
+            sound = np.isfinite(made).all() and (np.diff(made) >= 0).all()
+            if not sound:  # then each is made alone, and `checked_quantiles` says what is wrong
+                continue
+            for trial, quantiles in zip(trials, made, strict=True):
                 trial.ready[name] = quantiles[: self.weeks]
 
     def _forecasts(
@@ -249,11 +253,11 @@ class _Task(NamedTuple):
         fallback = baseline(trial.history, self.weeks)
         made = {}
         for name, model in models.items():
+            if name in trial.ready:
+                made[name] = (False, trial.ready[name])
+                continue
             try:
-                if name in trial.ready:
-                    returned = trial.ready[name]
-                else:
-                    returned = fallback if model is baseline else model(trial.history, self.weeks)
+                returned = fallback if model is baseline else model(trial.history, self.weeks)
                 made[name] = (False, checked_quantiles(name, returned, self.weeks))
             except FitError:
                 made[name] = (True, fallback)

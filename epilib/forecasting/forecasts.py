@@ -16,13 +16,9 @@ from epilib.forecasting.learned.covid2020 import covid2020
 from epilib.forecasting.learned.default import (
     MAX_WEEKS,
     default,
-    describe_in_batches,
-    rows_of,
-    trained,
 )
-from epilib.forecasting.learned.neighbours import pooled_quantiles
 from epilib.forecasting.papers import METHODS, with_bands
-from epilib.forecasting.pooling import Groups, group_places, last_date
+from epilib.forecasting.pooling import Groups, default_quantiles, group_places, last_date
 from epilib.forecasting.renewal import renewal
 from epilib.forecasting.repair import ForecastWarning, History, Reports, repair
 from epilib.forecasting.scores import LEVELS
@@ -111,7 +107,7 @@ def forecast(
             errors[location] = error
     groups = group_places(histories) if pool else Groups([], [])
     if predict is default:
-        quantiles = _by_the_network(histories, groups, weeks)
+        quantiles = default_quantiles(histories, groups.pooled, weeks)
     else:
         quantiles, failed_fits = _one_by_one(predict, histories, weeks)
         errors |= failed_fits
@@ -147,21 +143,6 @@ def _check_pool(pool: bool, model: str) -> None:
         raise ValueError(
             f"only the default model can pool places: leave out pool=True, or model={model!r}"
         )
-
-
-def _by_the_network(
-    histories: Mapping[str, History], groups: Groups, weeks: int
-) -> dict[str, Array]:
-    """The default's quantiles by location, each group's together and then the rest in one go."""
-    found: dict[str, Array] = {}
-    for group in groups.pooled:
-        rows = rows_of([histories[name] for name in group])
-        found |= zip(group, pooled_quantiles(trained(), rows)[:, :weeks], strict=True)
-    alone = [name for name in histories if name not in found]
-    if alone:
-        description = describe_in_batches(rows_of([histories[name] for name in alone]))
-        found |= zip(alone, trained().quantiles(*description)[:, :weeks], strict=True)
-    return found
 
 
 def _one_by_one(
@@ -248,7 +229,7 @@ def named(series: pd.Series | ManySeries) -> dict[str, pd.Series]:
     if isinstance(series, pd.DataFrame | Mapping):
         pairs = list(series.items())
     else:
-        listed = list(series) if isinstance(series, Iterable) else []
+        listed: list = list(series) if isinstance(series, Iterable) else []
         all_are_series = all(isinstance(one, pd.Series) for one in listed)
         pairs = [(one.name or k, one) for k, one in enumerate(listed)] if all_are_series else []
     if not pairs:

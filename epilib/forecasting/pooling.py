@@ -1,4 +1,4 @@
-"""Which of many places are forecast together. `learned.neighbours` then forecasts each group."""
+"""The default forecast of many places: which of them are pooled, and their quantiles."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epilib.forecasting.learned.default import describe_in_batches, rows_of, trained
+from epilib.forecasting.learned.neighbours import pooled_quantiles
 from epilib.forecasting.repair import History, Reports
 from epilib.models import Array
 
@@ -59,6 +61,36 @@ def group_places(histories: Mapping[str, History]) -> Groups:
             by_last_date[last_date(reports)].append(name)
     pooled = [names for names in by_last_date.values() if len(names) >= FEWEST_PLACES]
     return Groups(pooled, totals)
+
+
+def default_quantiles(
+    histories: Mapping[str, History], pooled: list[list[str]], weeks: int
+) -> dict[str, Array]:
+    """Run the default on many places: each group together, and then all the others in one go.
+
+    Parameters
+    ----------
+    histories
+        The repaired series, by place.
+    pooled
+        The groups, as `group_places` gives them. With none, every place is forecast alone.
+    weeks
+        How many weeks to forecast.
+
+    Returns
+    -------
+    dict
+        For each place, in the order of `histories`, the cases by week and level.
+    """
+    found: dict[str, Array] = {}
+    for group in pooled:
+        rows = rows_of([histories[name] for name in group])
+        found |= zip(group, pooled_quantiles(trained(), rows), strict=True)
+    alone = [name for name in histories if name not in found]
+    if alone:
+        description = describe_in_batches(rows_of([histories[name] for name in alone]))
+        found |= zip(alone, trained().quantiles(*description), strict=True)
+    return {name: found[name][:weeks] for name in histories}
 
 
 def last_date(reports: Reports) -> np.datetime64:

@@ -82,7 +82,8 @@ def check_series(cases: pd.Series, cumulative: bool = True) -> CheckedSeries:
     if not isinstance(cumulative, bool | np.bool_):
         raise ValueError(f"cumulative must be True or False, not {cumulative!r}")
     values = _numbers(cases)
-    times = cases.index.tz_localize(None).to_numpy()
+    index = cases.index if cases.index.tz is None else cases.index.tz_localize(None)
+    times = index.values
     kept = np.flatnonzero(~np.isnan(values) & ~np.isnat(times))
     if not len(kept):
         raise ValueError("the series is empty: give one with dates and counts")
@@ -91,7 +92,8 @@ def check_series(cases: pd.Series, cumulative: bool = True) -> CheckedSeries:
 
     dates, doubts = _whole_days(times[kept], cases.index.tz)
     _refuse_impossible_rows(dates, values)
-    if not np.allclose(values, np.round(values), rtol=1e-12, atol=1e-9):
+    whole = values.round()
+    if (values != whole).any() and not np.allclose(values, whole, rtol=1e-12, atol=1e-9):
         doubts.append(NOT_WHOLE)
     if cumulative:
         doubts += _signs_of_new_cases(values, cases.name)
@@ -111,6 +113,8 @@ def _numbers(cases: pd.Series) -> Array:
             "cases must be a pandas Series of running totals on a DatetimeIndex, "
             "such as epilib.read_cases returns"
         )
+    if cases.dtype == np.float64:  # the usual case, which needs no search for missing values
+        return np.asarray(cases.values)
     try:
         return cases.to_numpy(dtype=float, na_value=np.nan)
     except (TypeError, ValueError) as error:

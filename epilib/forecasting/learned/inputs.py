@@ -37,7 +37,7 @@ _WEEKS_BEFORE = 53
 _WEEKS_AFTER = 9
 _YEAR_DISCOUNT = 0.85  # the weight of a year, relative to the year after it
 
-Named = dict[str, Array]  # inputs by name, each with an entry for each series
+Named = dict[str, np.ndarray]  # inputs by name, each with an entry for each series
 
 
 class Description(NamedTuple):
@@ -126,7 +126,7 @@ def input_names() -> tuple[str, ...]:
 def weeks_known(inputs: Array) -> Array:
     """The whole weeks of each series' history, up to `WEEKS`, read back from its inputs."""
     log_weeks = np.sinh(inputs[:, input_names().index("log of the weeks known")])
-    return np.round(np.exp(log_weeks))
+    return np.round(np.exp(log_weeks)).astype(float)
 
 
 def _named_inputs(rows: Array) -> tuple[Named, Array, Array]:

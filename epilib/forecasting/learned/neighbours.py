@@ -106,7 +106,7 @@ def compare(forecaster: Forecaster, rows: Array) -> tuple[Named, Array, Array, A
 
     width = changes[:, 0, -2] - changes[:, 0, 1]  # of next week's 95% band
     width += _NEXT_TO_NONE
-    effective_places = min(1 / (vote @ vote), _MOST_PLACES)
+    effective_places = min(1 / float(vote @ vote), _MOST_PLACES)
     named |= {
         "size": np.minimum(last[:-1], 12) / 4,
         "size of the sum, over its own": (last[-1] - last[:-1]) / 2,

@@ -402,7 +402,7 @@ class Diseases(NamedTuple):
         weights = np.exp(self.shape * (np.log(age) - age + 1))
         return weights / weights.sum(axis=0)
 
-    def cases(self, rng: Generator, mean: Array) -> Array:
+    def cases(self, rng: Generator, mean: Array) -> np.ndarray:
         """Draw a day's cases of each disease, from the negative binomial distribution."""
         return rng.poisson(rng.gamma(mean / self.overdispersion, self.overdispersion))
 
