@@ -6,6 +6,7 @@ when. A forecast sees only the totals up to its date. The errors use hindsight.
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -120,6 +121,9 @@ def what_came(wave: Wave) -> dict[str, float]:
     }
 
 
+_what_came_once = lru_cache(maxsize=64)(what_came)  # a wave has a trial on each of several dates
+
+
 class Trial:
     """A wave whose reports stop on one date, from which forecasts are made and then judged.
 
@@ -150,7 +154,7 @@ class Trial:
         if date >= wave.end:
             raise ValueError(f"the wave ends on {wave.end:%Y-%m-%d}: forecast from an earlier date")
         self.known: Array = wave.totals[:date].to_numpy()
-        self.came = what_came(wave)
+        self.came = dict(_what_came_once(wave))
         self._days_to_peak = (wave.peak - date).days
         self._days_to_end = (wave.end - date).days
         # Centred 7-day means up to the date. The last mean also stands for the three days after

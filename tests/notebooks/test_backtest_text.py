@@ -33,6 +33,21 @@ def test_the_other_readings_of_the_rules():
     assert judged.holds.to_dict() == {"rise": 0, "peak": 1}
 
 
+def test_the_verdicts_at_full_strength():
+    verdicts = table("phase_full_strength").verdict
+    testable = verdicts[verdicts != "not testable"]
+    assert testable.to_dict() == {"rise": "not reproduced", "peak": "reproduced"}
+
+
+def test_the_recorded_error_of_the_peak_and_its_rule_do_not_depend_on_the_population():
+    errors = table("phase_population")
+    recorded = table("claims").recomputed["delay-phase-peak"]
+    assert set(errors["error of the daily cases at the real peak, %"]) == {recorded}
+    assert set(errors["height is worse, % of settings"]) == {100}
+    assert errors["error of the height, %"].diff().min() > 0
+    assert errors["error of the date, days"].diff().min() > 0
+
+
 def test_only_these_findings_fall_to_their_controls():
     holds = table("findings").holds
     assert set(holds.index[~holds]) == {
