@@ -13,7 +13,7 @@ from epilib.compendium.claims import VERDICTS
 def title(root: Path, name: str) -> str:
     """A notebook's first heading; any other name stays as it is."""
     path = root / "notebooks" / f"{name}.ipynb"
-    return store.sources(path)[0].splitlines()[0].removeprefix("# ") if path.exists() else name
+    return store.title_of(path) if path.exists() else name
 
 
 def verdict_table(root: Path) -> str:

@@ -55,3 +55,43 @@ cori:
     title: American Journal of Epidemiology
     volume: 178
     issue: 9
+wis:
+  type: article
+  title: Evaluating epidemic forecasts in an interval format
+  author: ["Bracher, J.", "Ray, E. L.", "Gneiting, T.", "Reich, N. G."]
+  date: 2021
+  page-range: e1008618
+  serial-number: { doi: 10.1371/journal.pcbi.1008618 }
+  parent:
+    type: periodical
+    title: PLOS Computational Biology
+    volume: 17
+    issue: 2
+hub:
+  type: article
+  title: Evaluation of individual and ensemble probabilistic forecasts of COVID-19 mortality in the United States
+  author: ["Cramer, E. Y.", "Ray, E. L.", "Lopez, V. K.", "Bracher, J.", "Brennen, A.", "Castro Rivadeneira, A. J.", "Gerding, A."]
+  date: 2022
+  page-range: e2113561119
+  serial-number: { doi: 10.1073/pnas.2113561119 }
+  parent:
+    type: periodical
+    title: Proceedings of the National Academy of Sciences
+    volume: 119
+    issue: 15
+castro:
+  type: article
+  title: The turning point and end of an expanding epidemic cannot be precisely forecast
+  author: ["Castro, M.", "Ares, S.", "Cuesta, J. A.", "Manrubia, S."]
+  date: 2020
+  page-range: 26190-26196
+  parent:
+    type: periodical
+    title: Proceedings of the National Academy of Sciences
+    volume: 117
+    issue: 42
+specr:
+  type: misc
+  title: "specr: Conducting and Visualizing Specification Curve Analyses. R package, version 1.0.0"
+  author: ["Masur, P. K.", "Scharkow, M."]
+  date: 2023

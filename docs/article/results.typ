@@ -31,6 +31,7 @@
 // A number of any size, to about three digits.
 #let short(value) = {
   if value == "" { return "–" }
+  if value == "inf" { return "no limit" }
   let size = calc.abs(float(value))
   if size >= 1e6 { return number(float(value) / 1e6, digits: 1) + " million" }
   if size >= 100 or calc.fract(size) == 0 { return number(value) }
@@ -45,11 +46,27 @@
 #let recomputed(id, digits: 0) = number(claim(id).recomputed, digits: digits)
 #let printed(id) = claim(id).printed
 #let share(id) = percent(claim(id).share)
-#let verdict(id) = emph(claim(id).verdict)
+#let cite-id(id) = text(size: 0.85em, raw(id))
+#let verdict(id) = [#emph(claim(id).verdict), #cite-id(id)]
+#let verdict-and-share(id) = [#emph(claim(id).verdict) at #share(id) of the settings, #cite-id(id)]
 
-#let picture(name, caption, width: 100%) = figure(
+#let findings = table-of("findings")
+#let finding(id) = row("findings", id: id)
+#let value(id, digits: 0) = number(finding(id).value, digits: digits)
+#let control(id, digits: 0) = number(finding(id).control_value, digits: digits)
+
+// The text says whether a finding survives its control. It must not outlive that result.
+#let outcome(id, holds) = {
+  assert(finding(id).holds == holds, message: "the text no longer agrees with the finding " + id)
+  cite-id(id)
+}
+#let supported(id) = outcome(id, "True")
+#let unsupported(id) = outcome(id, "False")
+
+// A figure, with the notebook that made it.
+#let picture(name, caption, width: 72%) = figure(
   image("figures/" + name + ".png", width: width),
-  caption: caption,
+  caption: [#caption Made by #raw("notebooks/" + name.split("/").first() + ".ipynb").],
   placement: auto,
 )
 

@@ -104,6 +104,11 @@ def sources(notebook: Path) -> list[str]:
     return ["".join(cell["source"]) for cell in read_cells(notebook)]
 
 
+def title_of(notebook: Path) -> str:
+    """Return the notebook's first line, which is its heading."""
+    return sources(notebook)[0].partition("\n")[0].removeprefix("# ")
+
+
 def displays(notebook: Path) -> list[dict[str, Any]]:
     """Return what the notebook at this path shows, each thing by its media types."""
     outputs = [output for cell in read_cells(notebook) for output in cell.get("outputs", [])]
