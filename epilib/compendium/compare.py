@@ -68,11 +68,11 @@ def compare_tables(
             if gap:
                 gaps.append((gap, old_row[0], old_row[i], new_row[i]))
         if gaps:
-            gap, row, was, now = max(gaps)
+            gap, row_name, was, now = max(gaps)
             size = f", {100 * gap:.3g}% apart" if math.isfinite(gap) else ""
             faults.append(
                 f"column {column!r} differs in {len(gaps)} of {len(old_rows)} rows; "
-                f"at {row} it was {was!r} and is now {now!r}{size}"
+                f"at {row_name} it was {was!r} and is now {now!r}{size}"
             )
     return faults
 

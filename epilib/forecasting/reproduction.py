@@ -293,6 +293,6 @@ def _reporting_factor(daily: Array, weights: Array, window: int, R: float) -> fl
     """
     latest_first = daily[::-1]
     in_window = np.arange(len(daily)) < window
-    effect_on_R = in_window - R * np.convolve(in_window, weights)[: len(daily)]
+    effect_on_R: Array = in_window - R * np.convolve(in_window, weights)[: len(daily)]
     factor = effect_on_R**2 @ latest_first / (daily[-window:].sum() + 1)
     return max(factor, _LEAST_REPORTING_FACTOR)
