@@ -46,5 +46,5 @@ def run() -> Iterator[str]:
 
         memory = peak_megabytes(figures)
         ours, least = side_by_side(3, lambda: call(figures), floor)
-    yield f"time over the floor's: {ratio(ours, least)}; target 4 or less, aim 2"
-    yield f"largest process: {memory:.0f} MB; target under 1,000"
+    yield f"time over the floor's: {ratio(ours, least)}"
+    yield f"largest process: {memory:.0f} MB"

@@ -144,7 +144,6 @@ def groups() -> dict[str, list[Outbreak]]:
 
 
 def run() -> Iterator[str]:
-    yield "target: 80% answer, with a median error of the final size of 20% or less"
     for name, outbreaks in groups().items():
         trials = pd.DataFrame([trial(each, model) for each in outbreaks for model in MODELS])
         yield f"{name}: {summary(trials)}"

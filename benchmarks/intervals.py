@@ -96,7 +96,7 @@ def coverage(outbreak: Outbreak, linear: bool = False, **noise: Any) -> str:
 
 
 def run() -> Iterator[str]:
-    yield f"{REPLICATES} outbreaks a line, or {3 * REPLICATES} for β; target 90% to 98%"
+    yield f"{REPLICATES} outbreaks a line, or {3 * REPLICATES} for β"
     lengths: list[tuple[str, Callable[[int], Outbreak], list[int]]] = [
         ("SIR", sir, [21, 56]),
         ("SIR from 50 ill", partial(sir, infected=50), [21, 56]),

@@ -35,12 +35,12 @@ def run() -> Iterator[str]:
             partial(quietly, [*command, "--all-regions"]),
             partial(quietly, [*command, "--region=Place 7"]),
         )
-        yield f"53 regions, 4 years of weeks, over one page: {ratio(every, one)}; target 3 or less"
+        yield f"53 regions, 4 years of weeks, over one page: {ratio(every, one)}"
 
         write(file, 3000, pd.date_range("2023-01-01", periods=730), usual=3)
         began = time.perf_counter()
         memory = peak_megabytes([*command, "--all-regions"])
         seconds, page = time.perf_counter() - began, (out / "forecast.html").stat().st_size
         yield f"3,000 regions of 730 days ({file.stat().st_size / 1e6:.0f} MB): {seconds:.0f} s"
-        yield f"  memory: {memory:.0f} MB; target under 1,000"
-        yield f"  the page: {page / 1e6:.1f} MB; target under 10, to be mailed"
+        yield f"  memory: {memory:.0f} MB"
+        yield f"  the page: {page / 1e6:.1f} MB"

@@ -51,4 +51,4 @@ def run() -> Iterator[str]:
             with warnings.catch_warnings(action="ignore"):
                 held = [coverage(totals[::step], R, generation) for totals in made]
             setting = f"generation {generation}, noise in {noise_in}, {rows} rows"
-            yield f"{setting}: {min(held):.0%} to {max(held):.0%}; target 90% to 98%"
+            yield f"{setting}: {min(held):.0%} to {max(held):.0%}"

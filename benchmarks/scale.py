@@ -43,8 +43,8 @@ def run() -> Iterator[str]:
     )
     every_model = partial(backtest, YEAR[COUNTRIES], DATES, ALL_MODELS)
     whole, halved, _ = side_by_side(3, every_model, partial(every_model, n_jobs=2), stop_workers)
-    yield f"back-test, time at 10 times the series: {ratio(one_core, few)}; target 11 or less"
-    yield "one core over two; target 1.6 or more:"
+    yield f"back-test, time at 10 times the series: {ratio(one_core, few)}"
+    yield "one core over two:"
     yield f"  all models on 91 series, starting the workers: {ratio(whole, halved)}"
     yield f"  the default on 910, starting the workers: {ratio(one_core, cold)}"
     yield f"  the default on 910, workers started: {ratio(one_core, warm)}"

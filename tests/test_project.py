@@ -12,7 +12,7 @@ import yaml
 
 ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
-PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), ROOT / "data" / "README.md"]
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), ROOT / "data" / "README.md"]
 
 
 def cells(notebook):
@@ -26,22 +26,48 @@ def test_the_readme_and_the_codecheck_manifest_are_in_step_with_the_results():
     assert manifest and all((ROOT / entry["file"]).is_file() for entry in manifest)
 
 
-def test_the_readmes_scores_are_the_back_tests():
-    folder, readme = ROOT / "figures" / "06_backtest", (ROOT / "README.md").read_text("utf-8")
-    first = pd.read_csv(folder / "leaderboard.csv", index_col=0)
-    later = pd.read_csv(folder / "later_waves.csv", index_col=[0, 1]).loc["default", "all"]
-    theirs = first.pooled[["sir", "delay", "exponents", "logistic", "richards"]]
-    assert f"{theirs.min():.2f} to {theirs.max():.2f}" in readme
-    for scores in (first.loc["default"], later):
-        assert f"| {scores.pooled:.2f} | {scores['95% coverage']:.2f} |" in readme
+def results(name, **options):
+    return pd.read_csv(ROOT / "figures" / f"{name}.csv", **options)
 
 
-def test_the_readmes_scores_on_other_diseases_are_notebook_09s():
-    folder, readme = ROOT / "figures" / "09_any_disease", (ROOT / "README.md").read_text("utf-8")
-    means = pd.read_csv(folder / "summary.csv", index_col="role").default
-    sets = pd.read_csv(folder / "by_disease.csv").query("~set.str.startswith('COVID')")
-    for role, coverage in sets.groupby("role").coverage:
-        assert f"| {means[role]:.2f} | {coverage.min():.2f} to {coverage.max():.2f} |" in readme
+def test_the_readmes_links_lead_to_claims_and_findings_and_quote_their_values():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    findings = results("findings", index_col="id")
+    notebooks = pd.concat([results("claims", index_col="id"), findings]).notebook
+    links = re.findall(r"\[([^\]]+)\]\(notebooks/(\w+)\.ipynb#([\w-]+)\)", readme)
+    assert len(links) > 10
+    for text, notebook, id in links:
+        assert notebooks[id] == notebook
+        quoted = re.search(r"\d+(\.\d+)?", text)
+        if quoted and id in findings.index:
+            values = findings.loc[id, ["value", "control_value"]].astype(float).round(2)
+            assert float(quoted[0]) in values.tolist(), id
+
+
+def test_the_readmes_other_numbers_are_the_notebooks():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    control = results("findings", index_col="id").control_value
+    claims = results("claims", index_col="id")
+    later = results("06_backtest/later_waves", index_col=[0, 1]).loc["default", "all"]
+    measles = results("09_any_disease/summary", index_col="role").loc["test"]
+    for phrase in [
+        f"for {claims.recomputed['sir-short-term']:.0f} days",
+        f"Three weeks later, {control['size-unknown-before-peak']:.0f}% are",
+        f"steady fall [scores {control['papers-beat-a-steady-fall']:.2f}]",
+        f"against {control['steps-fit-the-cases']:.0f}% with",
+        f"{later['pooled low']:.2f} to {later['pooled high']:.2f}",
+        f"{measles.low:.2f} to {measles.high:.2f}, from {measles.forecasts:,.0f} forecasts",
+        f"scores {control['default-beats-baseline-covid']:.2f} and {measles['damped trend']:.2f}",
+    ]:
+        assert phrase in readme
+
+
+def test_every_finding_has_a_control_and_the_overview_lacks_nothing():
+    findings = results("findings")
+    assert " ".join(findings) == "id notebook finding measure value control control_value holds"
+    assert findings.id.is_unique and len(findings) >= 6 and findings.notna().all(axis=None)
+    shown = json.dumps(cells(ROOT / "notebooks" / "00_overview.ipynb"))
+    assert "to see `" not in shown
 
 
 def test_the_back_test_bears_out_when_notebook_07_gives_a_peak_and_a_final_size():
@@ -56,12 +82,16 @@ def test_every_claim_is_whole_and_has_its_own_id():
     assert " ".join(claims[0]) == (
         "id notebook source claim printed recomputed rule share verdict note turns_on measure"
     )
-    assert len({claim["id"] for claim in claims}) == len(claims) >= 64
-    assert all(c[column] for c in claims for column in ("source", "claim", "rule", "note"))
+    assert len({claim["id"] for claim in claims}) == len(claims) >= 67
+    assert all(
+        c[column] for c in claims for column in ("source", "claim", "rule", "note", "measure")
+    )
 
 
-def test_the_papers_17_figures_are_there_with_their_numbers():
-    images = [path for path in ROOT.glob("figures/*/*.png") if re.search(r"fig\d_", path.name)]
+def test_the_five_papers_17_figures_are_there_with_their_numbers():
+    images = [
+        path for path in ROOT.glob("figures/0[1-5]_*/*.png") if re.search(r"fig\d_", path.name)
+    ]
     assert len(images) == 17 and all(path.with_suffix(".csv").exists() for path in images)
 
 

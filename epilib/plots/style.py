@@ -57,6 +57,7 @@ _SETTINGS: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.titlelocation": "left",
     "axes.titlesize": 10.5,
+    "axes.titley": 1.0,  # a fixed place, which spares Matplotlib a slow search for one
     "figure.constrained_layout.use": True,
     "figure.dpi": 120,
     "figure.figsize": (8, 4.2),

@@ -1,5 +1,6 @@
 """`epilib.fit`: check the request, refuse what is not one peaked wave, and call the method."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import fields
 from functools import partial
@@ -17,7 +18,7 @@ from epilib.inference.one_wave.refusals import (
 )
 from epilib.inference.one_wave.result import Solution, WaveFit
 from epilib.inference.one_wave.span import Date, Span
-from epilib.inference.series import running_totals
+from epilib.inference.series import SeriesWarning, running_totals
 from epilib.models.checks import non_negative, positive, whole
 from epilib.models.seihdr import SEIHDR
 
@@ -133,7 +134,20 @@ def fit(
     require_passed_peak(span)
     solution = solve(span, **given)
     _refuse_endless_tail(model, span, solution.parameters.estimate["final_size"])
+    _warn_of_humps(span)
     return WaveFit(model, method, span, solution)
+
+
+def _warn_of_humps(span: Span) -> None:
+    start = shape.start_of_last_hump(span)
+    if start is not None:
+        warnings.warn(
+            "The wave has more than one hump, and the model describes one, so the final size and "
+            "its interval may be far off. Look at the result's plot(). To fit the last hump "
+            f'alone, pass start="{start:%Y-%m-%d}".',
+            SeriesWarning,
+            stacklevel=3,
+        )
 
 
 def _checked_method(model: str, method: str, settings: dict[str, Any]) -> _Method:

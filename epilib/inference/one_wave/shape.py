@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import convolve1d
 from scipy.signal import find_peaks
@@ -13,7 +14,9 @@ from epilib.models.checks import Array
 # A lesser peak is a wave of its own if it is both high enough, as a share of the highest, and cut
 # off by a trough that is low enough, as a share of the lesser peak. Either pair will do.
 SEPARATE_WAVES = [{"height": 0.3, "trough": 0.5}, {"height": 0.1, "trough": 0.2}]
-# It must also stand out from chance. The square root of a Poisson count has a standard deviation
+# A second peak with a shallower trough may be noise, so it is fitted, but with a warning.
+SECOND_HUMP = {"height": 0.3, "trough": 0.75}
+# A peak must also stand out from chance. The square root of a Poisson count has a standard deviation
 # of 0.5, and real counts scatter about twice as much.
 LEAST_RISE_OF_ROOT = 3
 
@@ -39,7 +42,7 @@ def split_into_waves(span: Span, any_height: bool = False) -> list[Span]:
     A peak that is small beside the highest is no wave, unless `any_height` is true.
     """
     weekly = smoothed_weeks(span)
-    peaks = _peaks_of_waves(weekly, any_height)
+    peaks = _peaks_of_waves(weekly, SEPARATE_WAVES, any_height)
     if len(peaks) < 2:
         return [span]
     troughs = [first + np.argmin(weekly[first:second]) for first, second in pairwise(peaks)]
@@ -48,7 +51,18 @@ def split_into_waves(span: Span, any_height: bool = False) -> list[Span]:
     return [wave for part in parts for wave in split_into_waves(part, any_height)]
 
 
-def _peaks_of_waves(weekly: Array, any_height: bool) -> np.ndarray:
+def start_of_last_hump(span: Span) -> pd.Timestamp | None:
+    """The first date after the last shallow trough, if the wave has more than one hump."""
+    weekly = smoothed_weeks(span)
+    peaks = _peaks_of_waves(weekly, [SECOND_HUMP], any_height=False)
+    if len(peaks) < 2:
+        return None
+    earlier, last = peaks[-2:]
+    trough = earlier + np.argmin(weekly[earlier:last])
+    return span.rows(span.week_ends[trough + 1], len(span.counts)).start
+
+
+def _peaks_of_waves(weekly: Array, rules: list[dict[str, float]], any_height: bool) -> np.ndarray:
     """The weeks in which a wave peaks. The first and the last week can be among them."""
     # Equal peaks would each be measured from the ends of the span, and not from the trough between.
     tie_break = 1 - 1e-9 * np.arange(len(weekly))
@@ -57,7 +71,7 @@ def _peaks_of_waves(weekly: Array, any_height: bool) -> np.ndarray:
     heights = weekly[peaks]
     troughs = (heights - facts["prominences"]).clip(min=0)
     is_separate = np.zeros(len(peaks), dtype=bool)
-    for rule in SEPARATE_WAVES:
+    for rule in rules:
         is_high = any_height | (heights >= rule["height"] * weekly.max())
         is_separate |= is_high & (troughs <= rule["trough"] * heights)
     is_clear = np.sqrt(heights) - np.sqrt(troughs) >= LEAST_RISE_OF_ROOT
