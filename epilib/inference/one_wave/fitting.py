@@ -143,8 +143,8 @@ def _warn_of_humps(span: Span) -> None:
     if start is not None:
         warnings.warn(
             "The wave has more than one hump, and the model describes one, so the final size and "
-            "its interval may be far off. Look at the result's plot(). To fit the last hump "
-            f'alone, pass start="{start:%Y-%m-%d}".',
+            "its interval may be far off. Look at the result's plot(). To leave out the earlier "
+            f'humps, pass start="{start:%Y-%m-%d}", or a later date.',
             SeriesWarning,
             stacklevel=3,
         )

@@ -16,8 +16,8 @@ from epilib.models.checks import Array
 SEPARATE_WAVES = [{"height": 0.3, "trough": 0.5}, {"height": 0.1, "trough": 0.2}]
 # A second peak with a shallower trough may be noise, so it is fitted, but with a warning.
 SECOND_HUMP = {"height": 0.3, "trough": 0.75}
-# A peak must also stand out from chance. The square root of a Poisson count has a standard deviation
-# of 0.5, and real counts scatter about twice as much.
+# A peak must also stand out from chance. The square root of a Poisson count has a standard
+# deviation of 0.5, and real counts scatter about twice as much.
 LEAST_RISE_OF_ROOT = 3
 
 # Cases from before the span count as the wave's own if they are no more than this many weeks of
