@@ -50,14 +50,19 @@ def test_the_readmes_other_numbers_are_the_notebooks():
     claims = results("claims", index_col="id")
     later = results("06_backtest/later_waves", index_col=[0, 1]).loc["default", "all"]
     measles = results("09_any_disease/summary", index_col="role").loc["test"]
+    origin = results("06_backtest/models", index_col="model").origin
+    board = results("06_backtest/leaderboard", index_col="model")
+    theirs = board.pooled[origin.index[origin == "the paper's"]]
     for phrase in [
         f"for {claims.recomputed['sir-short-term']:.0f} days",
-        f"Three weeks later, {control['size-unknown-before-peak']:.0f}% are",
+        f"Three weeks after the peak, {control['size-unknown-before-peak']:.0f}% do",
         f"steady fall [scores {control['papers-beat-a-steady-fall']:.2f}]",
         f"against {control['steps-fit-the-cases']:.0f}% with",
         f"{later['pooled low']:.2f} to {later['pooled high']:.2f}",
         f"{measles.low:.2f} to {measles.high:.2f}, from {measles.forecasts:,.0f} forecasts",
         f"scores {control['default-beats-baseline-covid']:.2f} and {measles['damped trend']:.2f}",
+        f"A straight line lasts {control['sir-outlasts-a-line']:.0f}",
+        f"scores of {theirs.min():.2f} to {theirs.max():.2f}",
     ]:
         assert phrase in readme
 
@@ -102,7 +107,7 @@ def test_a_notebook_is_saved_whole_and_clean_and_writes_to_scratch(notebook):
     outputs = [output for cell in code for output in cell["outputs"]]
     assert not [o for o in outputs if o["output_type"] == "error" or o.get("name") == "stderr"]
     (parameters,) = (cell for cell in code if "parameters" in cell["metadata"].get("tags", []))
-    assert f'output_dir = "scratch/{notebook.stem}"' in parameters["source"]
+    assert f'output_dir = "scratch/{notebook.stem}"' in "".join(parameters["source"])
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: str(path.relative_to(ROOT)))

@@ -30,7 +30,7 @@
 ]
 
 #block(inset: (x: 1cm, y: 0.3cm), text(size: 9.8pt)[
-  *Abstract.* We replicate five papers that forecast the first wave of COVID-19 with small models: two compartment models, a delay equation, its derivation from the Baroyan–Rvachev model, and a curve of several exponents. We turn #claims.len() of their statements into rules, and judge each by machine, over a grid of the settings that its paper leaves open. Of these, #count("reproduced") are reproduced, #count("sensitive") are sensitive to such settings, #count("misprint") are misprints, #count("not reproduced") are not reproduced, and #count("not testable") cannot be tested. A search finds a setting at which the curve of exponents gives all three of its printed numbers to #value("exp-recovered", digits: 1)%, but a rule taken from that setting gives usable fits in only #value("exp-rule")% of trials on other waves. The papers are right that a wave's final size can seldom be known before its peak. After the peak of an isolated wave, most of their methods beat a baseline that repeats last week's count, but none beats a plain forecast of a steady fall, and both that scope and that rate of fall are chosen with hindsight. Over all dates, none clearly beats the baseline. We test each finding of our own against a control, and report those that fail too.
+  *Abstract.* We replicate five papers that forecast the first wave of COVID-19 with small models: two compartment models, a delay equation, its derivation from the Baroyan–Rvachev model, and a curve of several exponents. We turn #claims.len() of their statements into rules, and judge each by machine, over a grid of the settings that its paper leaves open. Of these, #count("reproduced") are reproduced, #count("sensitive") are sensitive to such settings, #count("misprint") are misprints, #count("not reproduced") are not reproduced, and #count("not testable") cannot be tested. A search finds a setting at which the curve of exponents gives all three of its printed numbers to #value("exp-recovered", digits: 1)%, but a rule taken from that setting gives usable fits in only #value("exp-rule")% of trials on other waves. As the delay model's authors say, a wave's final size can seldom be known before its peak. After the peak of an isolated wave, most of the papers' methods beat a baseline that repeats last week's count, but none beats a plain forecast of a steady fall, and both that scope and that rate of fall are chosen with hindsight. Over all dates, none clearly beats the baseline. We test each finding of our own against a control, and report those that fail too.
 ])
 
 = Introduction
@@ -43,7 +43,7 @@ This article is typeset from the result files of a compendium of notebooks, whic
 
 = Related work
 
-Castro and others @castro argue that the turning point and the end of a growing epidemic cannot be forecast precisely. They fit a compartment model to Spain's counts, and find that the difficulty remains with error-free simulated data. Two of our papers reach the same conclusion from their own experience, and we test it on real waves with those papers' models.
+Castro and others @castro argue that the turning point and the end of a growing epidemic cannot be forecast precisely. They fit a compartment model to Spain's counts, and find that the difficulty remains with error-free simulated data. Two of the five papers reach similar conclusions from their own experience, and we test those on real waves.
 
 The five papers judge a few forecasts, each a single curve. The US COVID-19 Forecast Hub instead collected probabilistic forecasts from many teams, and compared them with a baseline. About two thirds of the models that it evaluated beat the baseline, and their ensemble was the most consistently accurate @hub. We follow that practice, and use the weighted interval score of Bracher and others @wis, which extends the absolute error to a forecast that is given as quantiles.
 
@@ -77,13 +77,13 @@ whose final size is $M$, and which can fall more slowly than it rose. A procedur
 
 *Intervals.* Ours come from the profile likelihood of the daily counts, with noise that is overdispersed and correlated from day to day. On simulated SIR outbreaks, our 95% intervals hold the true $beta$ in #value("sir-intervals-from-daily-counts")% of the runs, against #control("sir-intervals-from-daily-counts")% for least squares on running totals (#supported("sir-intervals-from-daily-counts")). An interval assumes that its model is true.
 
-*Forecasts.* A forecast sees nothing after its date, smoothing included. We score quantiles of weekly cases, one to four weeks ahead, by the weighted interval score @wis. We divide by the score of the _baseline_, which repeats last week's count, so a score below 1 is a gain. The papers give no bands, so we make them from each method's own recent errors.
+*Forecasts.* A forecast sees nothing after its date, smoothing included. We score quantiles of weekly cases, one to four weeks ahead, by the weighted interval score @wis. We divide by the score of the _baseline_, which repeats last week's count, so a score below 1 is a gain. The papers give no bands, so we make them from each method's own recent errors. We also help their methods in other ways: each is refitted on every date, to reports whose flaws we have repaired.
 
 *Controls.* Each finding of our own has a control: a plainer method or explanation that is given the same test (@ours). We chose the controls and their margins after seeing first results.
 
 = Results
 
-@verdicts counts the verdicts, and @all lists every claim with its rule. A count hides weight, since a claim of accuracy and a check of arithmetic each count as one.
+@verdicts counts the verdicts, and @all lists every claim with its rule. The counts say nothing of importance, since a claim of accuracy and a check of arithmetic each count as one.
 
 #picture("00_overview/verdicts", width: 64%)[The verdicts, by notebook. The last row holds the general conclusions that the delay article and the exponents paper share.] <verdicts>
 
@@ -99,7 +99,7 @@ We checked each step of the derivation by computer algebra, and ran the two mode
 
 #let error(country, date, kind) = number(row("03_delay_model/errors", country: country, from: date).at(kind))
 #let italy(kind) = ("2020-04-01", "2020-04-15", "2020-05-01").map(d => [#error("Italy", d, kind)%]).join(", ", last: " and ")
-The article's method works once the window is short. At the recovered setting, a lag of 7 days and a window of 5, its three forecasts of Italy's total on 1 August miss by #italy("on the total") (@italy). Totals flatter a late forecast, since most of the total is already known. Relative to the cases added after each forecast, the errors are #italy("on cases added"). The first forecasts for Germany and Belarus leave the axes of the article's own figures at this setting. No setting that we tried brings Germany's inside them, and we cannot explain it.
+The article prints its forecasts only as figures, so our evidence of its setting is weak: the figures' axes, and its word that the forecasts were accurate. Its method works once the window is short. At the recovered setting, a lag of 7 days and a window of 5, its three forecasts of Italy's total on 1 August miss by #italy("on the total") (@italy). Totals flatter a late forecast, since most of the total is already known. Relative to the cases added after each forecast, the errors are #italy("on cases added"). The first forecasts for Germany and Belarus leave the axes of the article's own figures at this setting. No setting that we tried brings Germany's inside them, and we cannot explain it.
 
 #picture("03_delay_model/fig4_italy_daily", width: 64%)[The delay article's forecasts for Italy (its Fig. 4), rebuilt at the recovered setting.] <italy>
 
@@ -109,7 +109,7 @@ We call a country's last forecast acceptable if its total is within 10%, and clo
 
 The printed curve for Belarus stays within #recomputed("exp-until-august", digits: 1)% of the reported total until August (#verdict("exp-until-august")), and one curve can describe a whole wave (#verdict("exp-stationary")). Our own fit of @curve to the daily counts gives $M$ = #fitted("05_multi_exponent", "final size M"), against the printed #number(printed("exp-belarus-m")).
 
-The nine steps recover an exact curve (#verdict("exp-recovery")). On the last 50 days of Belarus's data, with a trailing mean of 3 days and a shift of 14, they give $M$ = #recomputed("exp-belarus-m") and the exponents #recomputed("exp-belarus-slow", digits: 4) and #recomputed("exp-belarus-fast", digits: 3). The paper prints #printed("exp-belarus-slow") and #printed("exp-belarus-fast"). The same search comes less close to nearly all made-up targets (#supported("exp-recovered")). A reader who follows the text, however, would seldom get the printed $M$ (#verdict-and-share("exp-belarus-m")). Least squares on $1 \/ X$ gives the first few cases nearly all the weight, so the result depends on the first day of the fit, which the paper does not state (@starts).
+The nine steps recover an exact curve (#verdict("exp-recovery")). On the last 50 days of Belarus's data, with a trailing mean of 3 days and a shift of 14, they give $M$ = #recomputed("exp-belarus-m") and the exponents #recomputed("exp-belarus-slow", digits: 4) and #recomputed("exp-belarus-fast", digits: 3). The paper prints #printed("exp-belarus-slow") and #printed("exp-belarus-fast"). The same search comes less close to nearly all made-up targets (#supported("exp-recovered")). It finds the week in which the fit starts, and we do not claim that it finds the authors' smoother. A reader who follows the text, however, would seldom get the printed $M$ (#verdict-and-share("exp-belarus-m")). Least squares on $1 \/ X$ gives the first few cases nearly all the weight, so the result depends on the first day of the fit (@starts). The paper gives no date, but says that it fits from the beginning of the epidemic. No setting that starts within two weeks of the first case gives its $M$.
 
 #picture("05_multi_exponent/specification_belarus", width: 60%)[What the nine steps give for Belarus at each setting of the grid.] <starts>
 
@@ -122,7 +122,7 @@ We turned the recovered setting into a rule: start where the total is 15% of the
   ..("model": model, "reports until": moment),
 ).at("95% interval")
 #let held = table-of("06_backtest/final_size_coverage").map(r => float(r.at("held, %")))
-Two of the papers conclude that a wave's end cannot be foreseen before its peak, and can be after it. We test this on the countries whose first wave was _isolated_, with one clear rise and fall. For the delay model, the first half holds (#verdict("delay-phase-before")). The second depends on how long one waits (#verdict-and-share("delay-phase-after")): four weeks after the peak, the median error of the final size is #recomputed("delay-phase-after")% at the recovered setting. The nine steps give too few valid fits for the same tests (#verdict("exp-phase-after")).
+The delay article concludes that a wave's final size cannot be foreseen before its peak, and can be after it. The exponents paper says the same of the rate of decay. We test this on the countries whose first wave was _isolated_, with one clear rise and fall. For the delay model, the first half holds (#verdict("delay-phase-before")). The second depends on how long one waits (#verdict-and-share("delay-phase-after")): four weeks after the peak, the median error of the final size is #recomputed("delay-phase-after")% at the recovered setting. The nine steps give too few valid fits for the same tests (#verdict("exp-phase-after")).
 
 @profile shows why the size stays hidden. The rise shows how fast a wave is growing, and hardly how far it will go. Up to the peak, only #value("size-unknown-before-peak")% of the 95% intervals both hold the final size and rule out twice that size, against #control("size-unknown-before-peak")% three weeks after it (#supported("size-unknown-before-peak")). The intervals held the true size in #number(calc.min(..held))% to #number(calc.max(..held))% of the waves, by model and date, but largely because they were wide. Of the narrow ones made up to the peak, only #value("size-narrow-intervals-hold")% held (#unsupported("size-narrow-intervals-hold")).
 
@@ -135,16 +135,17 @@ We ran each method every two weeks through the first waves, and scored it in two
 #let models = table-of("06_backtest/models")
 #figure(
   ruled(
-    ([Method], [Whose it is], [All dates], [After an isolated peak]),
+    ([Method], [Whose it is], [All dates], [Failed fits], [After an isolated peak]),
     models.map(m => (
       m.description,
       m.origin,
       with-interval(score("leaderboard", m.model)),
+      percent(score("failed_fits", m.model).at("failed fits")),
       with-interval(score("narrow_scope", m.model)),
     )),
-    align: (left, left, right, right),
+    align: (left, left, right, right, right),
   ),
-  caption: [Scores on the first waves relative to the baseline, with 95% intervals. A failed fit gets the baseline's forecast. `default` and `covid2020` are learnt forecasts, which did not see the country that they forecast, but every method's settings were chosen on that year. Made by `notebooks/06_backtest.ipynb`.],
+  caption: [Scores on the first waves relative to the baseline, with 95% intervals. A failed fit gets the baseline's forecast, and the share that fail is over all dates. `default` is our neural network, and `covid2020` a regression learnt from 2020 alone. Neither saw the country that it forecast, but every method's settings were chosen on 2020. Made by `notebooks/06_backtest.ipynb`.],
   placement: auto,
 ) <scores>
 
@@ -152,24 +153,24 @@ The method `renewal` runs the delay equation on from today's reproduction number
 
 == Beyond the papers
 
-*Changing transmission.* Four of the papers hold transmission constant, so that a wave can end only by running short of susceptible people. The exponents paper has neither. We let $beta$ change in a few steps, fitted to half a year of cases. The steps misplace #value("steps-fit-the-cases")% of the cases in time, against #control("steps-fit-the-cases")% for the best constant rate (#supported("steps-fit-the-cases")). They also bring SEIHDR's deaths to #value("steps-explain-deaths-no-model", digits: 2) of the reports. That is no evidence for them, since the paper's fatality ratio times the reported cases gives #control("steps-explain-deaths-no-model", digits: 2) with no model (#unsupported("steps-explain-deaths-no-model")).
+*Changing transmission.* Four of the papers hold transmission constant, so that a wave can end only by running short of susceptible people. The exponents paper has neither a transmission rate nor susceptible people. We let $beta$ change in a few steps, fitted to half a year of cases. The steps misplace #value("steps-fit-the-cases")% of the cases in time, against #control("steps-fit-the-cases")% for the best constant rate (#supported("steps-fit-the-cases")). If the population is fitted too, a constant rate does about as well as the steps for China, but not for Belarus and Italy, where cases rose again (#supported("steps-beat-few-susceptibles")). The steps also bring SEIHDR's deaths to #value("steps-explain-deaths-no-model", digits: 2) of the reports. That is no evidence for them, since the paper's fatality ratio times the reported cases gives #control("steps-explain-deaths-no-model", digits: 2) with no model (#unsupported("steps-explain-deaths-no-model")).
 
 #let gain = table-of("08_changing_transmission/held_out_gain").first()
-*A sum of waves.* Several curves like @curve, added up, describe two years of reports well. They do not clearly forecast better than one curve fitted to the last wave. The mean log error on held-out weeks falls by #two(gain.gain), with a 95% interval from #two(gain.low) to #two(gain.high) (#unsupported("sum-of-waves-forecasts-better")).
+*A sum of waves.* We added up several curves like @curve, one for each wave of two years. The sum does not clearly forecast better than one curve fitted to the last wave. The mean log error on held-out weeks falls by #two(gain.gain), with a 95% interval from #two(gain.low) to #two(gain.high) (#unsupported("sum-of-waves-forecasts-better")).
 
 #let mean-of(role) = {
   let r = diseases(role)
-  [#two(r.default) (95% interval #two(r.low)–#two(r.high); #number(r.forecasts) forecasts)]
+  [#two(r.default) (95% interval #two(r.low)–#two(r.high), from #number(r.forecasts) forecasts)]
 }
-*A learnt forecast.* For readers with an outbreak of their own, we trained a small neural network on simulated outbreaks and on the COVID-19 series of 2020. On the waves of 2021 and 2022 it scores #with-interval(later("default")), which also beats the damped trend (#supported("default-beats-baseline-covid")). On British measles @measles it scores #mean-of("test"). Those two sets played no part in its design, although an earlier network was scored on them too. On the #diseases("design").sets sets of other diseases that guided its design @surveillance @epiestim, the geometric mean is #mean-of("design"), which is optimistic. Notebook 09 has the details.
+*A learnt forecast.* For readers with an outbreak of their own, we trained a small neural network on simulated outbreaks and on the COVID-19 series of 2020. On the waves of 2021 and 2022 it scores #with-interval(later("default")), which also beats the damped trend (#supported("default-beats-baseline-covid")). On British measles @measles it scores #mean-of("test"). It was not tuned on those two sets, but we knew an earlier network's scores on both. On the #diseases("design").sets sets of other diseases that guided its design @surveillance @epiestim, the geometric mean is #mean-of("design"), which is optimistic. Notebook 09 has the details.
 
 = Discussion
 
-The papers' mathematics held up: every derivation that we checked is right, or becomes right after a small correction. What a reader cannot get from the texts is the path from the data to the printed numbers. In the delay article the missing piece is the window, and in the exponents paper it is the first day of the fit. Once we had found them, most of the printed results followed. A sentence in each paper, or a short program, would have spared the search.
+The papers' mathematics held up: every derivation that we checked is right, or becomes right after a small correction. What a reader cannot get from the texts is the path from the data to the printed numbers. The delay article omits the window, and the exponents paper the first day of the fit. At the settings that we found, the nine steps give the three printed numbers, and seven of the nine delay forecasts stay within the article's axes. A sentence in each paper, or a short program, would have spared the search.
 
-A search can also mislead. A setting that we found by matching one country worked much less often on others, and the same could be true of a setting that an author finds by trial. This is why we take verdicts from a grid, and why we test a method on waves that nobody chose for it. A sensitive verdict does not say that the authors erred. They used one setting, and may well have seen what they report.
+A search can also mislead. The rule that we took from the exponents paper's result gave usable fits much less often outside its four countries, and the same could be true of a setting that an author finds by trial. This is why we take verdicts from a grid, and why we test a method on waves that nobody chose for it. A sensitive verdict does not say that the authors erred. They used one setting, and may well have seen what they report.
 
-The delay and exponents papers are modest about their scope, and our results support that modesty. Their methods are useful for the end of a wave that is already several weeks past its peak. Much of that skill, however, lies in knowing that the wave will go on falling, and a forecaster does not know this at the time.
+The delay and exponents papers are modest about their scope, and our results support that modesty. Their methods can forecast the end of a wave that is already several weeks past its peak, although the nine steps often give no fit at all. Much of that skill, however, lies in knowing that the wave will go on falling, and a forecaster does not know this at the time.
 
 The controls changed our own conclusions as much as the grids changed the papers'. Deaths that seemed to confirm changing transmission tested only a fatality ratio. A gain that seemed to come from the delay equation came from calibrated bands and damping. Of the #findings.len() findings that we tested, #findings.filter(f => f.holds == "False").len() did not survive their controls.
 
@@ -184,7 +185,7 @@ The controls changed our own conclusions as much as the grids changed the papers
 
 = Conclusion
 
-We reproduced #count("reproduced") of the five papers' #claims.len() claims, and another #count("sensitive") hold at some of the settings that the texts allow. The delay model and the curve of exponents give most of what their authors print, once the unstated settings are found. The SIR model serves for a short period, as its author says, and the SEIHDR runs are far from the reports. The papers' most durable lesson is one that two of them state themselves: before a wave has peaked, its reports seldom tell how large it will be.
+We reproduced #count("reproduced") of the five papers' #claims.len() claims, and another #count("sensitive") hold at some of the settings that the texts allow. At settings that we found by searching, the curve of exponents gives its printed numbers, and the delay model forecasts Italy well. The SIR model serves for a short period, as its author says, and the SEIHDR runs are far from the reports. The papers' most durable lesson is one that the delay article states itself: before a wave has peaked, its reports seldom tell how large it will be.
 
 *Availability.* In the compendium, `make figures` regenerates every result from the pinned data, `make verify` compares a rerun with the stored results, and `make article` typesets this text. The code is under the MIT licence; the data keep their own terms.
 
@@ -220,6 +221,6 @@ _Printed_ is the paper's value as transcribed. _Recomputed_ is the number that o
 #for f in findings {
   entry[
     #raw(f.id) (notebook #f.notebook.slice(0, 2)): *#if f.holds == "True" [holds] else [not supported].* _#f.finding._ \
-    Result: #short(f.value) (#f.measure). Control: #short(f.control_value) (#f.control).
+    Measure: #f.measure. Result: #f.value. The control is #f.control, and gives #f.control_value.
   ]
 }

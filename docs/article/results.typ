@@ -48,7 +48,7 @@
 #let share(id) = percent(claim(id).share)
 #let cite-id(id) = text(size: 0.85em, raw(id))
 #let verdict(id) = [#emph(claim(id).verdict), #cite-id(id)]
-#let verdict-and-share(id) = [#emph(claim(id).verdict) at #share(id) of the settings, #cite-id(id)]
+#let verdict-and-share(id) = [#emph(claim(id).verdict): it holds on #share(id) of the settings, #cite-id(id)]
 
 #let findings = table-of("findings")
 #let finding(id) = row("findings", id: id)

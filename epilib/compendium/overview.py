@@ -90,6 +90,7 @@ def _finding_line(finding: dict[str, str]) -> str:
     control_value = rounded(float(finding["control_value"]))
     return (
         f"- **{outcome}**: {finding['finding']} ({_link(finding)}).\n"
-        f"    - Result: **{value}** ({finding['measure']}).\n"
-        f"    - Control: **{control_value}** ({finding['control']})."
+        f"    - Measure: {finding['measure']}.\n"
+        f"    - The result is **{value}**. The control is {finding['control']}, and "
+        f"gives **{control_value}**."
     )

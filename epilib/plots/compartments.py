@@ -72,7 +72,8 @@ def against_reports(
     figure, panels = _panels(table)
     for ax, rows in panels:
         _draw_columns(ax, rows)
-        ax.set(ylabel=ylabel, yscale="log" if log else "linear")
+        ax.set_yscale("log" if log else "linear")
+        ax.set_ylabel(f"{ylabel} (log scale)" if log else ylabel)
         if ylim is not None:
             ax.set_ylim(*ylim)
     figure.axes[-1].set_xlabel(xlabel)
