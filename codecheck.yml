@@ -18,7 +18,7 @@ manifest:
   - file: figures/00_overview/reproduced.csv
     comment: "The numbers in reproduced.png"
   - file: figures/00_overview/reproduced.png
-    comment: "Two of the papers' results, reproduced"
+    comment: "Two of the papers' results, rebuilt"
   - file: figures/00_overview/verdicts.csv
     comment: "The numbers in verdicts.png"
   - file: figures/00_overview/verdicts.png
@@ -265,6 +265,8 @@ manifest:
     comment: "The shipped coefficients of covid2020"
   - file: figures/06_backtest/controls.csv
     comment: "Each model's score over that of a simpler one"
+  - file: figures/06_backtest/failed_fits.csv
+    comment: "The share of each model's fits that fail"
   - file: figures/06_backtest/fans.csv
     comment: "The numbers in fans.png"
   - file: figures/06_backtest/fans.png

@@ -180,6 +180,7 @@ The controls changed our own conclusions as much as the grids changed the papers
 - The rules, thresholds, grids and controls are ours, and were not registered in advance. A share of a grid is not the probability that a claim is true.
 - The smoother is our reconstruction, and the authors' may do better. Notebook 03 shows which verdicts another strength would move.
 - The data are later copies. We compared them with a public mirror of the series of June 2020, which is not pinned here. Italy, Belgium and Ireland are unchanged, Belarus differs on two days, and Germany differs on 108 days, by up to 11,463 cases. Revised counts are kinder to every forecast than those known on the day.
+- One idea in the learnt forecast's design, to give 2020 less weight in training, was first tried after an earlier network had been scored on the test sets. So those sets are not wholly untouched.
 - We read the related work only in its abstracts and documentation.
 - The code and this text were written by language models, and no person has checked them. Reruns show that the results come from the code and the data, and not that the code is right.
 

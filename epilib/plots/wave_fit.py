@@ -1,5 +1,7 @@
 """The figure of `epilib.fit`: reported new cases, and a model fitted to them."""
 
+from typing import Any
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -59,7 +61,12 @@ def draw_wave_fit(
     ax.plot(curves.fit[:last], color=colour, label="Fit")
     ax.plot(curves.fit[last:], color=colour, linestyle="--", label="Forecast")
     if "low" in curves:
-        band = {"color": colour, "alpha": 0.2, "linewidth": 0, "label": "95% band of the mean"}
+        band: dict[str, Any] = {
+            "color": colour,
+            "alpha": 0.2,
+            "linewidth": 0,
+            "label": "95% band of the mean",
+        }
         ax.fill_between(curves.index, curves.low, curves.high, **band)
     ax.set_ylim(0, HEADROOM * max(rates.max(), curves.fit.max()))
     ax.set(xlabel="Date", ylabel=f"New cases a {unit}")
