@@ -80,6 +80,8 @@ def choose_count(
     filled = [name for name in candidates if has_counts(columns.cells[name][rows])]
     vague = list(filter(_is_vague, filled))
     chosen = exact or likeliest(filled, reading) or vague or filled
+    if not chosen and by_rows and any(map(has_counts, columns.cells.values())):
+        raise CaseFileError("The file has no count for this region: fill in its rows.")
     if not chosen:
         raise CaseFileError(
             "No column holds numbers of cases{place} among {header}: {remedy}.",

@@ -23,6 +23,7 @@ import charset_normalizer
 from python_calamine import CalamineError
 
 from epilib.cases import workbooks
+from epilib.cases.midnights import may_be_a_midnight
 from epilib.cases.record import CaseFileError, Reading, ask, listed, tidy
 from epilib.cases.words import UNSPACED, plain
 
@@ -241,7 +242,7 @@ def _cell_text(cell: object) -> str:
     if isinstance(cell, float):
         # The exponent keeps the number 1.234 from passing for a thousand and more.
         return f"{cell:.0f}" if cell.is_integer() else f"{cell:.15e}"
-    if isinstance(cell, datetime.datetime) and cell.tzinfo:
+    if isinstance(cell, datetime.datetime) and (cell.tzinfo or may_be_a_midnight(cell)):
         return cell.isoformat()  # it may be a local midnight that was stored in UTC
     if isinstance(cell, datetime.date):
         return cell.isoformat().partition("T")[0]

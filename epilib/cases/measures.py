@@ -93,6 +93,12 @@ def _choose_measure(column: str, values: list[str], are_stacked: bool, reading: 
     return chosen[0]
 
 
+def diseases_on(columns: Columns, rows: np.ndarray) -> tuple[str, ...]:
+    """What columns such as 'disease' or 'pathogen' say that these rows count."""
+    holders = [labels for name, labels in columns.labels.items() if meaning(name).has("disease")]
+    return tuple(sorted({name for labels in holders for name in labels.on(rows).values() if name}))
+
+
 def targets_on(columns: Columns, rows: np.ndarray) -> tuple[str, ...]:
     """What a forecast hub's column 'target' says that these rows count."""
     column = find_name("target", columns.labels) or find_name("target_variable", columns.labels)

@@ -145,6 +145,7 @@ def read_cases(
         - "count_columns": the headers of the counts that were read.
         - "region_columns": the headers of the columns of labels that name the region.
         - "targets": the values of a column `target` in the rows that were read.
+        - "diseases": the same for columns such as `disease` or `pathogen`.
         - "releases": None, or the "column" of releases with its "values" and their "dates".
         - "rates": whether the values are rates or proportions, and so no counts.
 
@@ -399,6 +400,7 @@ class CaseFile:
             "count_columns": counts.headers,
             "region_columns": tuple(column.strip() for column in region.columns),
             "targets": counts.targets,
+            "diseases": counts.diseases,
             "releases": counts.releases,
             "rates": totals.are_rates(counts),
         }

@@ -26,6 +26,8 @@ from epilib.cases.words import find_name, key, meaning, names_measure, names_reg
 
 ROW_NUMBERS = re.compile(r"column 1|Unnamed: 0|\.\.\.1|X")  # as R and pandas head them
 
+_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
+
 # A name may be a slip for the region's if it is this similar, and stands on so few rows.
 _SIMILAR = 0.8
 _MOST_SLIPS = 2
@@ -89,7 +91,8 @@ def matching(value: str, names: dict[int, str]) -> list[int]:
     spellings = {key(value), key(value + ".0"), key(value.removesuffix(".0"))}
     same = [code for code, name in names.items() if key(name) in spellings]
     padded = [code for code, name in names.items() if name.lstrip("0") == value]
-    return same or padded
+    on_that_day = [code for code, name in names.items() if name.startswith(f"{value}T")]
+    return same or padded or (on_that_day if _ISO_DAY.fullmatch(value) else [])
 
 
 class RegionIndex:

@@ -10,7 +10,7 @@ import numpy as np
 from epilib.cases.cells import is_count, parse_counts
 from epilib.cases.columns import Columns, named_column
 from epilib.cases.count_column import choose_count
-from epilib.cases.measures import rows_of_cases, targets_on
+from epilib.cases.measures import diseases_on, rows_of_cases, targets_on
 from epilib.cases.parts import Cells, check_one_disease, without_wholes
 from epilib.cases.periods import Periods
 from epilib.cases.record import CaseFileError, Reading, ask, counted, leave_out, listed
@@ -40,6 +40,7 @@ class Counts:
     targets: tuple[str, ...] = ()  # the values of a forecast hub's column 'target'
     releases: dict[str, Any] | None = None  # as `read_cases` gives them in `attrs`
     dates_across: bool = False  # whether the file has a column for each date
+    diseases: tuple[str, ...] = ()  # the values of columns such as 'pathogen'
 
 
 def read_counts(regions: RegionIndex, region: Region, reading: Reading) -> Counts:
@@ -87,6 +88,7 @@ def read_counts(regions: RegionIndex, region: Region, reading: Reading) -> Count
         cumulative=shown_kind,
         headers=headers,
         targets=targets_on(columns, cells.rows),
+        diseases=diseases_on(columns, cells.rows),
         releases=releases,
         dates_across="date" in columns.spread.values(),
     )

@@ -35,6 +35,18 @@ _LONG_GAP_ROWS = 10  # a gap that is longer than both suggests a mistyped date
 _LARGE_TOTAL = 100  # a deep fall from less may be a small correction
 _DAYS_A_YEAR = 365.25
 
+_FEW_CASES = 10  # a row: files of so few are often written only when there are cases
+# By the usual number of days between rows: what a period is called, and its mean length in days.
+_PERIODS = {1: ("day", 1.0), 7: ("week", 7.0)} | dict.fromkeys(range(28, 32), ("month", 30.4))
+
+MISSING_ROWS = (
+    "No row gives the new cases of {periods}, most recently between {before} and {after}. Those "
+    "cases are missing from the totals, unless the next row includes them, so R and a forecast "
+    "may be wrong: add the rows, with an estimate if the count is unknown, or 0 if there were none."
+)
+_EMPTY_NEW_COUNT = (
+    "read as no new cases. If there were some, they are missing from the totals: fill them in"
+)
 _EITHER = "{what} can be running totals or new cases: {remedy}."
 _CALLED_TOTALS = "{what} are called totals, but fall as new cases do: {remedy}."
 _ON_FEW_ROWS = "{what} were read as running totals, on few rows: if not, {remedy}."
@@ -283,7 +295,7 @@ def running_totals(counts: Counts, kind: Kind, reading: Reading) -> tuple[np.nda
         reading.warn(
             "An empty count on {dates} was {fate}.",
             dates=counted(empty, "date"),
-            fate="left out" if kind.cumulative else "read as no new cases",
+            fate="left out" if kind.cumulative else _EMPTY_NEW_COUNT,
         )
     if trailing := len(days) - 1 - last:
         reading.warn(
@@ -302,7 +314,31 @@ def running_totals(counts: Counts, kind: Kind, reading: Reading) -> tuple[np.nda
     if first:
         reading.warn("The total starts on {day}: earlier counts are empty.", day=days[first])
     span = slice(first, last + 1)
+    _check_missing_rows(counts, span, reading)
     return days[span], np.nansum(counts.grid[span], axis=1).cumsum()
+
+
+def _check_missing_rows(counts: Counts, span: slice, reading: Reading) -> None:
+    """Warn of periods without a row of new cases: the next total does not make up for them."""
+    days = counts.days[span]
+    if usual_gap(days) not in _PERIODS:
+        return
+    period, length = _PERIODS[usual_gap(days)]
+    missing = np.round(np.diff(days).astype(int) / length).astype(int) - 1
+    if counts.starts is not None:
+        uncovered = (counts.starts[span][1:] - days[:-1]).astype(int) - 1
+        missing[uncovered <= 0] = 0  # the next row says that its period spans the gap
+    new_cases = np.nansum(counts.grid[span], axis=1)
+    if new_cases.all():  # no zero is written, so among few cases a missing row stands for one
+        missing[np.maximum(new_cases[:-1], new_cases[1:]) <= _FEW_CASES] = 0
+    gaps = np.flatnonzero(missing > 0)
+    if len(gaps):
+        reading.warn(
+            MISSING_ROWS,
+            periods=counted(int(missing[gaps].sum()), period),
+            before=days[gaps[-1]],
+            after=days[gaps[-1] + 1],
+        )
 
 
 def _check_span(days: np.ndarray, reading: Reading) -> None:

@@ -181,3 +181,11 @@ def test_progress_shows_only_for_many_regions_on_a_terminal(
     path = table("date,place,new", [(DAYS[0], f"Place {k}", 1) for k in range(regions)])
     assert len(read_regions(path)) == regions
     assert ("Reading regions" in stream.getvalue()) == shown
+
+
+def test_a_place_named_lower_or_upper_is_no_bound_of_an_interval(table):
+    header = "date,Lower Saxony,Upper Austria,Hesse,lower bound,upper_ci"
+    rows = [(f"2024-03-0{day}", 1, 2, 3, 0, 9) for day in range(1, 6)]
+    found = read_regions(table(header, rows), cumulative=False)
+    totals = {name: cases.iloc[-1] for name, cases in found.items()}
+    assert totals == {"Lower Saxony": 5, "Upper Austria": 10, "Hesse": 15}
