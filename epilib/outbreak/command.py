@@ -15,7 +15,7 @@ from epilib.compendium import CompendiumError, store
 from epilib.compendium.processes import Job, execute
 from epilib.datasets import pinned
 from epilib.forecasting.learned.default import MAX_WEEKS
-from epilib.outbreak import overview, regions, series, submission, tables, targets
+from epilib.outbreak import overview, places, regions, series, submission, tables, targets
 from epilib.outbreak.submission import Submission
 from epilib.outbreak.tables import WEEK
 
@@ -143,8 +143,10 @@ def _all_regions(
         raise ValueError("give --region or --all-regions, not both")
     with series.noting():  # each series carries its own notes
         everywhere = epilib.read_regions(file or pinned.JOHNS_HOPKINS, **options)
-    known = regions.up_to(date, everywhere, where=options.get("where"))
+    before_stray, on_stray = (None, []) if date else regions.before_a_stray_row(everywhere)
+    known = regions.up_to(date or before_stray, everywhere, where=options.get("where"))
     today, notes = regions.common_date(known)
+    notes += on_stray
     if date:
         asked = series.parse_day(date)
         notes += series.later_releases(everywhere.values(), asked)
@@ -160,7 +162,7 @@ def _all_regions(
         today,
         generation,
         complete,
-        pool=pool and regions.are_places(known),
+        pool=pool and places.are_places(known),
         further=hub is not None and hub.reference_date is not None,
     )
     survey.failed.update(everywhere.failed)
@@ -190,8 +192,8 @@ def _as_notes(notes: list[str]) -> list[str]:
 
 
 def _names_of_states(codes: list[str]) -> dict[str, str]:
-    places = submission.locations()
-    names = {each: places.get(submission.code(each)) for each in codes}
+    locations = submission.locations()
+    names = {each: locations.get(submission.code(each)) for each in codes}
     return {each: name for each, name in names.items() if name}
 
 

@@ -9,8 +9,9 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from epilib._messages import as_flags
+from epilib._messages import Message, as_flags
 from epilib.cases.record import listed
+from epilib.cases.totals import MISSING_ROWS
 from epilib.forecasting.outlook import chance_of_rise
 from epilib.forecasting.scores import LEVELS
 from epilib.outbreak.regions import CLEAR, Region, Survey
@@ -92,6 +93,12 @@ def in_brief(survey: Survey, names: Mapping[str, str]) -> list[str]:
     for what, group in groups.items():
         if group:
             lines.append(f"{what}: {listed(names.get(name, name) for name in group)}.")
+    if lacking := [each.name for each in regions if _lacks_rows(each, shared)]:
+        lines.append(
+            f"Rows of new cases are missing: {listed(names.get(name, name) for name in lacking)}. "
+            "Their cases are missing from the totals, so R and the forecast may be wrong: add the "
+            "rows. The page gives the dates."
+        )
     if pooling := _pooling(survey):
         lines.append(f"{pooling} For each alone, pass --no-pool.")
     return lines
@@ -113,6 +120,12 @@ def trend(region: Region) -> str:
     if abs(region.worry) >= CLEAR:
         return "up" if region.worry > 0 else "down"
     return "few cases" if region.usual < FEW else "steady"
+
+
+def _lacks_rows(region: Region, shared: list[str]) -> bool:
+    """Whether the reader missed rows of the region's new cases, and no shared note says so."""
+    own_notes = [note for note in region.notes if note not in shared]
+    return any(Message(note).template == MISSING_ROWS for note in own_notes)
 
 
 def _pooling(survey: Survey) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from epilib._messages import Message
-from epilib.cases.words import meaning
+from epilib.cases.record import listed
 from epilib.forecasting import forecast
 from epilib.forecasting.learned.default import MAX_WEEKS
 from epilib.forecasting.repair import WEEKLY_ROWS, History, Reports, repair
@@ -32,9 +32,8 @@ _SURGE = 1.5  # times the repaired count
 _NOISE_AS_A_SHARE = 0.05
 _NOISE_IN_CASES = 3
 _FEWEST_REGIONS_FOR_PROGRESS = 250
-# The roles, among the reader's words, of a header and of a name that is not a place's.
-_HEADERS_OF_OTHER_THINGS = ("disease", "indicator", "group")
-_NAMES_OF_OTHER_THINGS = ("illness", "other", "class", "group")
+_STRAY_DAYS = 180  # after every other row of a file, a lone row has a mistyped date
+_FEWEST_REGIONS_FOR_A_STRAY = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,33 +154,37 @@ def common_date(known: Mapping[str, pd.Series]) -> tuple[pd.Timestamp, list[str]
     return today, [note]
 
 
-def are_places(known: Mapping[str, pd.Series]) -> bool:
-    """Say whether a file's regions are places with one disease, and so may inform each other.
+def before_a_stray_row(everywhere: Mapping[str, pd.Series]) -> tuple[str | None, list[str]]:
+    """Find the forecast date of a file in which one row lies months after all the others.
 
-    The header of their column decides, where it is a known word such as "state", "pathogen" or
-    "age". Otherwise they are places unless one is named as a disease or a measure is.
+    From that row's date no other region could be forecast. In a sparse file such a row is a new
+    case after a long quiet, and is kept.
 
     Parameters
     ----------
-    known
-        The regions, with the reader's `attrs`.
+    everywhere
+        The file's regions, as `epilib.read_regions` gives them.
 
     Returns
     -------
-    bool
+    date : str or None
+        The last date of the other rows, or None if no row strays.
+    notes : list of str
+        A note that names the row, if there is one.
     """
-    if len({cases.attrs.get("targets", ()) for cases in known.values()}) > 1:
-        return False
-    columns = {each for cases in known.values() for each in cases.attrs.get("region_columns", ())}
-    headers = [meaning(column) for column in columns]
-    names = [meaning(name) for name in known]
-    if headers and all(header.is_place for header in headers):
-        return 2 * sum(name.has("illness") for name in names) <= len(names)
-    if any(header.has(*_HEADERS_OF_OTHER_THINGS) for header in headers):
-        return False
-    # A class that every name has, as in "Imported_Guinea" and "Imported_Mali", tells none apart.
-    shared = frozenset.intersection(*(name.roles for name in names)) - {"illness", "other"}
-    return not any((name.roles - shared) & set(_NAMES_OF_OTHER_THINGS) for name in names)
+    if len(everywhere) < _FEWEST_REGIONS_FOR_A_STRAY:
+        return None, []
+    name = max(everywhere, key=lambda each: everywhere[each].index[-1])
+    *earlier, stray = everywhere[name].index[-2:]
+    others = [cases for each, cases in everywhere.items() if each != name]
+    last = max([*earlier, *(cases.index[-1] for cases in others)])
+    if (stray - last).days <= _STRAY_DAYS or any(map(series.is_sparse, others)):
+        return None, []
+    note = (
+        f"{listed(name)} has a row on {stray:%F}, but no other row is after {last:%F}, so the "
+        "forecast starts there. Look for a mistyped date."
+    )
+    return f"{last:%F}", [note]
 
 
 def survey(

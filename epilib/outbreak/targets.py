@@ -89,6 +89,7 @@ def doubts_from_names(file: str | None, known: Mapping[str, pd.Series], target: 
         names += [Path(file).name, *hubs[-1:]]
     reading = next(iter(known.values())).attrs.get("reading", {})
     names += [reading[fact] for fact in _FACTS_THAT_NAME_THE_COUNTS if fact in reading]
+    names += sorted({each for cases in known.values() for each in cases.attrs.get("diseases", ())})
     for name in names:
         measures = _named_in(name, _MEASURES) - {"cases"}  # any count may be headed so
         if _is_another_disease(name, target) or _differ(measures, _named_in(target, _MEASURES)):

@@ -9,7 +9,7 @@ import pytest
 
 import epilib
 from epilib import __main__ as cli
-from epilib.outbreak import regions
+from epilib.outbreak.places import are_places as are_all_places
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 WEEKS = np.arange(-29, 1)
@@ -189,6 +189,19 @@ def test_a_late_or_broken_place_leaves_the_others_pooled(write, run):
         (None, ["influenza", "rsv", "rhinovirus"], False),
         (None, ["flu cases", "rsv cases", "measles cases"], False),
         (None, ["ward admissions", "clinic visits", "helpline calls"], False),
+        (None, ["Scarlet fever", "Legionellosis", "Shigellosis"], False),
+        (None, ["Syphilis", "Gonorrhoea", "Chlamydia"], False),
+        (None, ["Keuchhusten", "Windpocken", "Scharlach"], False),
+        (None, ["Hepatitis A", "Hepatitis B", "Hepatitis C"], False),
+        (None, ["H1N1", "H3N2", "B Victoria"], False),
+        (None, ["Alpha", "Delta", "Omicron"], False),
+        (None, ["0-4", "5-17", "65+"], False),
+        (None, ["outpatients", "inpatients", "calls"], False),
+        (None, ["Lower Saxony", "Upper Austria", "Marbella"], True),
+        (None, ["Imported_Guinea", "Imported_Liberia", "Imported_Mali"], True),
+        ("variant", ["BA.1", "XBB", "JN.1"], False),
+        ("diagnosis", ["J10", "A09", "B05"], False),
+        ("name", ["Lyme disease", "Listeriosis", "Tetanus"], False),
     ],
 )
 def test_only_places_are_pooled(write, tmp_path, header, names, are_places):
@@ -196,4 +209,35 @@ def test_only_places_are_pooled(write, tmp_path, header, names, are_places):
     if header is None:
         pd.read_csv(file).pivot(index="date", columns="name", values="new cases").to_csv(file)
     known = epilib.read_regions(file, region_column=header, cumulative=False)
-    assert len(known) == 3 and regions.are_places(known) == are_places
+    assert len(known) == 3 and are_all_places(known) == are_places
+
+
+def test_a_mistyped_year_in_one_place_spoils_no_other(write, run):
+    file = write(places(["North", "South", "East", "West"]))
+    expected = run(file)[0]
+    file.write_text(file.read_text() + "2062-01-17,East,300\n")
+    table, page = run(file)
+    pd.testing.assert_frame_equal(table, expected)
+    assert "'East' has a row on 2062-01-17" in page.text
+
+
+def test_a_place_with_a_missing_week_is_named_in_the_terminal(write, run, capsys):
+    counts = places(["North", "South", "East"])
+    counts["East"][-3] = GONE
+    page = run(write(counts))[1]
+    assert "Rows of new cases are missing: 'East'." in capsys.readouterr().out
+    assert "1 week, most recently between 2025-12-20 and 2026-01-03" in page.text
+
+
+def test_a_place_without_counts_gets_that_reason(write):
+    file = write(places(["North", "South"]))
+    file.write_text(file.read_text() + "2026-01-03,East,\n2026-01-10,East,\n")
+    assert "no count for this region" in epilib.read_regions(file).failed["East"]
+
+
+@pytest.mark.parametrize(("disease", "is_doubtful"), [("RSV", True), ("Influenza", False)])
+def test_a_column_of_another_disease_gets_a_note_in_a_submission(write, run, disease, is_doubtful):
+    file = write(places(["01", "06"]))
+    pd.read_csv(file, dtype=str).assign(pathogen=disease).to_csv(file, index=False)
+    page = run(file, "--submit=wk inc flu hosp", "--model-id=a-b")[1]
+    assert ("may not be 'wk inc flu hosp'" in page.text) == is_doubtful
