@@ -56,7 +56,7 @@ def draw_wave_fit(
     last = reported.index[-1]
     colour = style.METHOD_COLOURS.get(model, style.INK)
 
-    dots = style.DOTS | ({"ms": 4.5} if unit == "week" else {})
+    dots: dict[str, Any] = style.DOTS | ({"ms": 4.5} if unit == "week" else {})
     ax.plot(middles, rates, label="Reported", **dots)
     ax.plot(curves.fit[:last], color=colour, label="Fit")
     ax.plot(curves.fit[last:], color=colour, linestyle="--", label="Forecast")
