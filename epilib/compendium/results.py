@@ -35,6 +35,15 @@ class Results:
         The notebook's name, such as "01_sir_belarus".
     output_dir : str
         The folder that receives its figures, tables, claims and findings.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder, plt.rc_context():
+    ...     results = Results("10_mine", folder)
+    ...     results.table("sizes", pd.DataFrame({"cases": [1500]}), "The final sizes")
+    ...     Path(folder, "sizes.csv").read_text().split()
+    ['cases', '1500']
     """
 
     def __init__(self, notebook: str, output_dir: str) -> None:

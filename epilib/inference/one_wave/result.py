@@ -37,6 +37,14 @@ class WaveFit:
         As they were asked for.
     start, end : Timestamp
         The dates of the first and the last count fitted. Quiet weeks before the wave are left out.
+
+    Examples
+    --------
+    >>> import epilib
+    >>> from epilib.datasets import pinned
+    >>> wave = epilib.fit(pinned.country("Italy"), "logistic", end="2020-05-31")
+    >>> wave.predict(2).index.strftime("%d %B").tolist()
+    ['01 June', '02 June']
     """
 
     def __init__(self, model: str, method: str, shown: Span, solution: Solution) -> None:
