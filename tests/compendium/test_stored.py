@@ -1,4 +1,4 @@
-"""What users stored still opens. `version_1` is part of an `--out` folder of the first release."""
+"""What users stored still opens. `version_1` and `version_2` are parts of `--out` folders."""
 
 import json
 import shutil
@@ -74,3 +74,17 @@ def test_an_old_forecast_lines_up_with_todays_row_for_row():
     assert list(new) == list(old)
     for column in old.columns.drop("value"):
         assert new[column].tolist() == old[column].tolist(), column
+
+
+def test_the_second_releases_claims_join_todays_whole_and_gain_an_empty_measure(tmp_path):
+    figures = shutil.copytree(STORED.with_name("version_2") / "figures", tmp_path / "figures")
+    old = read(figures / "03_delay_model/claims.csv")
+    assert old.columns[-1] == "turns_on" and (old.turns_on != "").any()
+    rerun = figures / "01_sir_belarus/claims.csv"
+    stored = shutil.copy(rerun, tmp_path / "claims.csv")
+    read(rerun).assign(measure="days").to_csv(rerun, index=False)
+    assert compare_tables(stored, rerun) == []
+
+    store.gather_claims(figures, ["01_sir_belarus", "03_delay_model"])
+    joined = read(figures / "claims.csv").query("notebook == '03_delay_model'")
+    pd.testing.assert_frame_equal(joined.reset_index(drop=True), old.assign(measure=""))
